@@ -1,0 +1,33 @@
+"""Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
+
+from pymoo_adaptive.methods.base import Method
+from pymoo_adaptive.methods.feedback import Feedback, SearchState
+
+from .loop import eaAdaptive
+from .strategies import (
+    AdaptiveCuckooSearch,
+    AdaptiveDifferenceSearch,
+    BeeColony,
+    CuckooSearch,
+    DifferenceSearch,
+    DifferentialEvolution,
+    Firefly,
+    ParticleSwarm,
+)
+from .strategy import MethodStrategy
+
+__all__ = [
+    "AdaptiveCuckooSearch",
+    "AdaptiveDifferenceSearch",
+    "BeeColony",
+    "CuckooSearch",
+    "DifferenceSearch",
+    "DifferentialEvolution",
+    "Feedback",
+    "Firefly",
+    "Method",
+    "MethodStrategy",
+    "ParticleSwarm",
+    "SearchState",
+    "eaAdaptive",
+]

@@ -1,0 +1,56 @@
+"""Every method as a DEAP strategy. Parameters and docstrings come from the method's file."""
+
+from dataclasses import dataclass
+
+from pymoo_adaptive.methods.bees import BeeParameters, Bees
+from pymoo_adaptive.methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
+from pymoo_adaptive.methods.difference import (
+    AdaptiveDifferenceParameters,
+    Difference,
+    DifferenceParameters,
+)
+from pymoo_adaptive.methods.evolution import Evolution, EvolutionParameters
+from pymoo_adaptive.methods.firefly import Fireflies, FireflyParameters
+from pymoo_adaptive.methods.swarm import Swarm, SwarmParameters
+
+from .strategy import MethodStrategy
+
+
+@dataclass(eq=False)
+class CuckooSearch(CuckooParameters, MethodStrategy):
+    method = Cuckoo
+
+
+@dataclass(eq=False)
+class AdaptiveCuckooSearch(AdaptiveCuckooParameters, MethodStrategy):
+    method = Cuckoo
+
+
+@dataclass(eq=False)
+class DifferenceSearch(DifferenceParameters, MethodStrategy):
+    method = Difference
+
+
+@dataclass(eq=False)
+class AdaptiveDifferenceSearch(AdaptiveDifferenceParameters, MethodStrategy):
+    method = Difference
+
+
+@dataclass(eq=False)
+class ParticleSwarm(SwarmParameters, MethodStrategy):
+    method = Swarm
+
+
+@dataclass(eq=False)
+class DifferentialEvolution(EvolutionParameters, MethodStrategy):
+    method = Evolution
+
+
+@dataclass(eq=False)
+class Firefly(FireflyParameters, MethodStrategy):
+    method = Fireflies
+
+
+@dataclass(eq=False)
+class BeeColony(BeeParameters, MethodStrategy):
+    method = Bees

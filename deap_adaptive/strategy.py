@@ -1,0 +1,202 @@
+"""The one adapter from a method to DEAP's `generate` and `update`."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pymoo_adaptive.methods.base import Method
+from pymoo_adaptive.methods.front_end import FrontEnd
+from pymoo_adaptive.methods.horizon import ENDLESS, Horizon
+from pymoo_adaptive.methods.interrupts import guard
+from pymoo_adaptive.methods.parameters import count
+from pymoo_adaptive.methods.points import Outputs
+from pymoo_adaptive.methods.search import Search
+from pymoo_adaptive.methods.space import Space, as_numbers, per_variable
+
+from .individuals import (
+    Factory,
+    Individual,
+    is_evaluated,
+    is_single_precision,
+    read_costs,
+    read_rows,
+    to_evaluated,
+    to_individuals,
+    to_single_precision,
+    weights_of,
+)
+
+_EXAMPLE = """
+    >>> from deap import base, benchmarks, creator
+    >>> from deap_adaptive import {{name}}, eaAdaptive
+    >>> creator.create("Cost", base.Fitness, weights={weights})
+    >>> creator.create("Point", list, fitness=creator.Cost)
+    >>> strategy = {{name}}(low=0, up=1, size=5, seed=1)
+    >>> toolbox = base.Toolbox()
+    >>> toolbox.register("evaluate", benchmarks.{function})
+    >>> toolbox.register("generate", strategy.generate, creator.Point)
+    >>> toolbox.register("update", strategy.update)
+    >>> population, logbook = eaAdaptive(toolbox, max_evals={budget})
+    >>> sum(logbook.select("nevals"))
+    {budget}
+"""
+
+
+@dataclass(eq=False)
+class MethodStrategy(FrontEnd):
+    """Runs a `Method` as a DEAP strategy. Subclass it to export a method of your own.
+
+    Parameters
+    ----------
+    low, up : float or sequence of float
+        The bounds of the variables.
+    size : int, optional
+        The number of variables. Needed only if both bounds are single numbers.
+    max_evals : int, optional
+        The number of evaluations over which schedules run. By default that of `eaAdaptive`.
+        Give it when you use another loop.
+    integer : bool or sequence of bool
+        Which variables are whole numbers.
+    sampling : array or sequence of individuals, optional
+        The first points, of any number. Those with a valid fitness are not evaluated again.
+    seed : int, optional
+        By default it is drawn from the `random` module, so that `random.seed` is enough.
+    """
+
+    low: Any
+    up: Any
+    size: int | None = count(None, fixed=True)
+    _: KW_ONLY
+    integer: Any = False
+    sampling: Any = None
+    seed: int | None = count(None, low=0, fixed=True)
+
+    @classmethod
+    def _example_for(cls, method: type[Method]) -> str:
+        weights, function = ((-1, -1), "zdt1") if method.several_objectives else ((-1,), "sphere")
+        budget = 60 if method.never_repeats else 1000
+        return _EXAMPLE.format(weights=weights, function=function, budget=budget)
+
+    def __post_init__(self) -> None:
+        self._check()
+        bounds = as_numbers("low", self.low), as_numbers("up", self.up)
+        size = self.size or max(len(bound) if bound.ndim else 0 for bound in bounds)
+        if not size:
+            raise ValueError("size=None is not allowed here: give it, or a bound per variable.")
+        self._new_method(size)
+        integer = per_variable("integer", self.integer, size)
+        if not np.isin(integer, (0, 1)).all():
+            raise ValueError(f"integer={self.integer!r} is not allowed: use True and False.")
+        low, up = per_variable("low", self.low, size), per_variable("up", self.up, size)
+        self._space = Space(low, up, integer, self.bounded)
+        self._start = self._read_start()
+        self._loop_budget: int | None = None
+        self._factory: Factory | None = None
+
+    @property
+    def n_eval(self) -> int:
+        """How many evaluations the strategy has been told."""
+        return self._search.n_eval if "_search" in vars(self) else 0
+
+    @property
+    def best(self) -> list[Individual]:
+        """The best individual so far, in a list; for several objectives, the archive."""
+        return self._evaluated(self._running().record.points)
+
+    @property
+    def population(self) -> list[Individual]:
+        """Copies of the evaluated points that the method holds, without failed ones."""
+        return self._evaluated(self._running().population)
+
+    def generate(self, ind_init: Factory) -> list[Individual]:
+        """The next individuals to evaluate, and the same ones until `update` takes them.
+
+        Each has a `point_id`, which survives cloning. The batch is never empty: once a space is
+        used up, it is the best point again.
+        """
+        with guard:
+            search = self._prepare(ind_init)
+            budget = self._loop_budget or self.max_evals or math.inf
+            limit = budget - search.n_eval if budget > search.n_eval else math.inf
+            repair = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
+            X = search.ask(limit, repair if self._single_precision else None)
+        X = search.record.points.X[:1] if search.used_up else X
+        individuals = to_individuals(X, self._space, ind_init)
+        for point_id, individual in enumerate(individuals, search.n_eval):
+            individual.point_id = point_id
+        return individuals
+
+    def update(self, population: Sequence[Individual]) -> None:
+        """Take back the generated individuals, or clones, with their fitness and in any order."""
+        search = self._running()
+        if search.used_up:
+            return
+        order = search.sort_ids([getattr(ind, "point_id", None) for ind in population])
+        if not len(order):
+            raise ValueError("No individuals are pending: generate some first.")
+        told = [population[row] for row in order]
+        X, costs = read_rows("population", told, self._space.n_var), read_costs(told)
+        search.check_told(X)
+        with guard:
+            search.tell(X, costs)
+            self._show_steered(search)
+        if self._loop_budget is None and search.n_eval == self.max_evals:
+            search.warn_if_all_failed()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A factory may be a lambda. A class made by `creator` pickles.
+        factory = self._factory if isinstance(self._factory, type) else None
+        return {**vars(self), "_factory": factory}
+
+    def _read_start(self) -> Any:
+        """The rows, costs and evaluated mask of `sampling`, copied now in case it changes."""
+        start = self.sampling
+        if start is not None and not isinstance(start, Sequence | np.ndarray):
+            raise TypeError(f"sampling={start!r} is not allowed: use an array or individuals.")
+        if start is None or not len(start):
+            return None
+        start = [start] if np.isscalar(start[0]) else start
+        X = read_rows("sampling", start, self._space.n_var)
+        evaluated = [individual for individual in start if is_evaluated(individual)]
+        known = np.array([is_evaluated(individual) for individual in start])
+        return X, read_costs(evaluated) if evaluated else None, known
+
+    def _prepare(self, ind_init: Factory) -> Search:
+        """The search, made on first use since only an individual knows the objectives."""
+        if ind_init is not self._factory:
+            probe = to_individuals(self._space.low[None], self._space, ind_init)[0]
+            self._single_precision = is_single_precision(probe)
+            outputs = Outputs(len(weights_of(probe)))
+            if "_search" not in vars(self):
+                self._search = self._first_search(outputs)
+            self._factory = ind_init
+        budget = self.max_evals or self._loop_budget
+        self._search.pace(Horizon(budget) if budget else ENDLESS)
+        return self._search
+
+    def _default_budget(self) -> int:
+        return self._new_method(self._space.n_var).default_budget(self._space.n_var)
+
+    def _first_search(self, outputs: Outputs) -> Search:
+        seed = random.getrandbits(64) if self.seed is None else self.seed
+        search = self._new_search(self._space, outputs, np.random.default_rng(seed))
+        if self._start is not None:
+            X, costs, known = self._start
+            if costs is not None and costs.shape[1] != outputs.n_obj:
+                raise ValueError(
+                    f"sampling has {costs.shape[1]} objectives: it must have {outputs.n_obj}."
+                )
+            values = np.full((len(X), outputs.n_obj), np.nan)
+            values[known] = costs
+            search.warm_start(X, values, known, None)
+        return search
+
+    def _evaluated(self, points: Any) -> list[Individual]:
+        if self._factory is None:
+            raise RuntimeError("The class of the individuals is unknown: call generate first.")
+        return to_evaluated(points, self._space, self._factory)

@@ -1,0 +1,343 @@
+"""The one adapter from a method to pymoo's `Algorithm`."""
+
+import copy
+import math
+import time
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm, MetaAlgorithm
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.result import Result
+
+from .display import FrontOutput, PacedDisplay, SearchOutput
+from .limits import as_termination, horizon_of
+from .methods.base import Method
+from .methods.front_end import FrontEnd
+from .methods.horizon import Horizon
+from .methods.interrupts import guard
+from .methods.parameters import Number, count
+from .methods.points import Points
+from .methods.space import Array
+from .populations import (
+    ID,
+    STANDARD,
+    outputs_of,
+    read_extras,
+    read_values,
+    split_extras,
+    to_population,
+)
+from .variables import variables_of
+
+Self = TypeVar("Self", bound="MethodAlgorithm")
+
+_EXAMPLE = """
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_adaptive import {{name}}
+    >>> res = minimize(get_problem("{problem}", n_var=5), {{name}}(), ("n_eval", {budget}), seed=1)
+    >>> res.algorithm.evaluator.n_eval
+    {budget}
+"""
+
+
+class _BuiltOnDemand:
+    """A `Population` that is built when it is read, since that costs more than the search."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, algorithm: Any, owner: type) -> Any:
+        return self if algorithm is None else algorithm._population(self.name)
+
+    def __set__(self, algorithm: Any, value: Any) -> None:
+        if value is not None:
+            raise AttributeError(
+                f"{self.name} is a copy of the search's arrays and cannot be set. To bring in "
+                "points, use sampling=, or change their X between ask and tell."
+            )
+
+
+@dataclass(eq=False, kw_only=True)
+class MethodAlgorithm(FrontEnd, Algorithm):
+    """Runs a `Method` as a pymoo algorithm. Subclass it to export a method of your own.
+
+    Parameters
+    ----------
+    max_evals : int, optional
+        The number of evaluations over which schedules run. By default the termination's limit.
+        Without a termination it also ends the run.
+    sampling : Sampling, array or Population, optional
+        The first points, of any number. Evaluated individuals are not evaluated again.
+    repair : Repair, optional
+        Applied to every point before it is evaluated. The method learns from the result.
+    termination, output, display, callback, archive, evaluator : optional
+        As in every pymoo algorithm.
+    return_least_infeasible, save_history, verbose, seed : optional
+        As in every pymoo algorithm.
+    """
+
+    sampling: Any = None
+    repair: Any = None
+    termination: Any = None
+    output: Any = None
+    display: Any = None
+    callback: Any = None
+    archive: Any = None
+    evaluator: Any = None
+    return_least_infeasible: bool = False
+    save_history: bool = False
+    verbose: bool = False
+    seed: int | None = count(None, low=0, fixed=True)
+
+    pop = _BuiltOnDemand()
+    opt = _BuiltOnDemand()
+    off = _BuiltOnDemand()
+
+    @classmethod
+    def _example_for(cls, method: type[Method]) -> str:
+        problem = "zdt1" if method.several_objectives else "sphere"
+        return _EXAMPLE.format(problem=problem, budget=60 if method.never_repeats else 1000)
+
+    def __post_init__(self) -> None:
+        self.start_time: Any = None
+        given = {f.name: getattr(self, f.name) for f in fields(MethodAlgorithm)}
+        Algorithm.__init__(self, **given)
+        self._check()
+
+    def _check(self) -> None:
+        super()._check()
+        if self.repair is not None and not hasattr(self.repair, "do"):
+            raise TypeError(f"repair={self.repair!r} is not allowed: use a pymoo Repair.")
+
+    def setup(
+        self: Self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: Any
+    ) -> Self:
+        """Prepare a run on `problem`. It takes the keywords that `minimize` takes."""
+        if isinstance(self, MetaAlgorithm) and type(self)._setup is not Algorithm._setup:
+            raise TypeError(
+                f"{type(self).__name__} cannot wrap this algorithm, which ranks by feasibility "
+                "itself. Pass it the constrained problem directly."
+            )
+        vars(self).pop("_search", None)  # type: ignore[attr-defined]
+        for name, value in kwargs.items():
+            setattr(self, name, value)
+        self._check()
+        Number(1, whole=True).check("n_var", problem.n_var)
+        default_budget = self._new_method(problem.n_var).default_budget(problem.n_var)
+        self._variables = variables_of(problem)
+        space, rng = self._variables.space(self.bounded), np.random.default_rng(self.seed)
+        self._search = self._new_search(space, outputs_of(problem), rng)
+        self._built: dict[str, tuple[Any, Population]] = {}
+        self._counted = 0
+        if self.termination is None:
+            self.termination = ("n_eval", self.max_evals or default_budget)
+        self._read_limits()
+        output = self.output or (FrontOutput() if problem.n_obj > 1 else SearchOutput())
+        self.display = self.display or PacedDisplay(
+            copy.deepcopy(output), progress=progress, verbose=verbose or self.verbose
+        )
+        super().setup(problem)
+        self.random_state = rng
+        if self.sampling is not None:
+            self._warm_start()
+        return self
+
+    def extend(self: Self, termination: Any, max_evals: int | None = None) -> Self:
+        """Give a run a new termination, so that `run` or `minimize` carries on with it.
+
+        Parameters
+        ----------
+        termination : Termination or tuple
+            The new limit, counted from the start of the run.
+        max_evals : int, optional
+            The evaluations over which schedules now run. By default the new limit.
+        """
+        self.termination, self.max_evals = copy.deepcopy(as_termination(termination)), max_evals
+        self._check()
+        self._read_limits()
+        return self
+
+    def has_next(self) -> bool:
+        """Whether the run goes on."""
+        search = self._running()
+        self.termination = as_termination(self.termination)
+        if search.used_up or self.termination.has_terminated():
+            return False
+        limits = horizon_of(self.termination)
+        spent = self._counted if search.n_asked else self.evaluator.n_eval
+        return spent < limits.evaluations and search.generation < limits.generations
+
+    def run(self) -> Result:
+        """Run until the termination, and return the result."""
+        with guard.watching():
+            return super().run()
+
+    def next(self) -> None:
+        """Run one generation, or as much of it as the budget allows."""
+        self._read_limits()
+        evaluator = self.evaluator
+        stock = (
+            type(evaluator) is Evaluator
+            and evaluator.callback is None
+            and tuple(evaluator.evaluate_values_of) == STANDARD
+            and self.archive is None
+        )
+        step = self._step_on_arrays if stock else self._step_on_individuals
+        while not step():
+            pass
+
+    def infill(self) -> Population:
+        """The next points to evaluate, and the same ones until they are told. Also `ask`."""
+        self._read_limits()
+        X = self._variables.to_pymoo(self._ask())
+        population = Population.empty(len(X))
+        for row, individual in enumerate(population):
+            individual.X = X[row]
+            point_id = self._search.n_eval + row
+            individual.data.update({ID: point_id, "n_gen": self.n_iter, "n_iter": self.n_iter})
+        return population
+
+    def advance(self, infills: Any = None, **kwargs: Any) -> Any:
+        """Take back the asked points with their values, in any order. Also `tell`."""
+        self._tell_individuals(infills)
+        return self.opt if self.has_next() else self.result()
+
+    def result(self) -> Result:
+        """The best that has been evaluated so far."""
+        search = self._running()
+        self.start_time = self.start_time or time.time()
+        result = super().result()
+        result.algorithm = self
+        if not search.record.found:
+            search.warn_if_all_failed()
+            result.opt = result.X = result.F = result.CV = result.G = result.H = None
+        return result
+
+    def _read_limits(self) -> None:
+        search = self._running()
+        self.termination = as_termination(self.termination)
+        horizon = horizon_of(self.termination)
+        self._max_evaluations = horizon.evaluations
+        search.pace(Horizon(self.max_evals) if self.max_evals else horizon)
+
+    def _warm_start(self) -> None:
+        start = self.sampling
+        if callable(start):
+            n = self._search.method.first_size()
+            start = start(self.problem, n, algorithm=self, random_state=self.random_state)
+        start = [start] if isinstance(start, Individual) else start
+        if not isinstance(start, list | tuple | np.ndarray):
+            raise TypeError(
+                f"sampling={start!r} is not allowed: use a Sampling, an array or a Population."
+            )
+        if not len(start):
+            return
+        if not isinstance(start[0], Individual):
+            rows = [start] if np.isscalar(start[0]) else start
+            start = [Individual(X=point) for point in rows]
+        X = self._variables.from_pymoo("sampling", [individual.X for individual in start])
+        self._search.warm_start(X, *read_values(start, self._search.outputs), read_extras(start))
+
+    def _repair(self, X: Array) -> Array:
+        population = Population.new(X=self._variables.to_pymoo(X))
+        repaired = self.repair.do(
+            self.problem, population, algorithm=self, random_state=self.random_state
+        )
+        return self._variables.from_pymoo("The result of repair", [ind.X for ind in repaired])
+
+    def _ask(self) -> Array:
+        search = self._search
+        with guard:
+            if self.start_time is None:
+                self.start_time = time.time() - search.seconds
+            if not search.n_asked:
+                self._counted = self.evaluator.n_eval
+            left = self._max_evaluations - self._counted
+            limit = math.ceil(left) if 0 < left < math.inf else math.inf
+            X = search.ask(limit, None if self.repair is None else self._repair)
+            self.n_iter = search.generation + 1
+        return X
+
+    def _step_on_arrays(self) -> bool:
+        X, problem, outputs = self._ask(), self.problem, self._search.outputs
+        if not len(X):
+            return self._tell(X, X, None)
+        names = ["F"] + ["G"] * (outputs.n_ieq > 0) + ["H"] * (outputs.n_eq > 0)
+        # pymoo's wrappers around problems, and callbacks on them, expect all three outputs.
+        plain = type(problem).do is Problem.do and problem.callback is None
+        out = problem.evaluate(
+            self._variables.to_pymoo(X),
+            return_values_of=names if plain else list(STANDARD),
+            return_as_dictionary=True,
+            algorithm=self,
+        )
+        values = out["F"] if len(names) == 1 else np.hstack([out[name] for name in names])
+        if "X" in out:
+            X = self._variables.from_pymoo('out["X"]', out["X"])
+        return self._tell(X, values, split_extras(out, len(X)))
+
+    def _step_on_individuals(self) -> bool:
+        population = self.infill()
+        self.evaluator.eval(self.problem, population, algorithm=self)
+        return self._tell_individuals(population)
+
+    def _tell_individuals(self, infills: Any) -> bool:
+        search = self._running()
+        if infills is None:
+            raise ValueError("infills=None is not allowed: tell the points that were asked.")
+        told = [infills] if isinstance(infills, Individual) else list(infills)
+        told = [told[row] for row in search.sort_ids([ind.get(ID) for ind in told])]
+        values, known = read_values(told, search.outputs)
+        if not known.all():
+            raise ValueError(
+                f"The point with id {told[known.argmin()].get(ID)} lacks a value: each needs "
+                f"{search.outputs.n_obj} in F, {search.outputs.n_ieq} in G and "
+                f"{search.outputs.n_eq} in H. Use NaN for a failed evaluation."
+            )
+        X = self._variables.from_pymoo("X", [ind.X for ind in told]) if told else values
+        search.check_told(X)
+        if self.archive is not None and told:
+            self.archive = self.archive.add(Population(told))
+        return self._tell(X, values, read_extras(told))
+
+    def _tell(self, X: Array, values: Array, extras: Array | None) -> bool:
+        """Tell the search, and say whether that ended a generation or the run."""
+        search, evaluator = self._search, self.evaluator
+        with guard:
+            search.seconds = time.time() - self.start_time
+            complete = (len(X) > 0 or not search.used_up) and search.tell(X, values, extras)
+            evaluator.n_eval = max(evaluator.n_eval, self._counted + len(X))
+            self._show_steered(search)
+        if not (complete or search.used_up or evaluator.n_eval >= self._max_evaluations):
+            return False
+        self.is_initialized = True
+        if search.used_up:
+            self.termination.terminate()
+        self._post_advance()
+        if self.termination.has_terminated():
+            self.finalize()
+        return True
+
+    def _set_optimum(self) -> None:
+        """The search keeps the optimum, and `opt` is built from it on demand."""
+
+    def _population(self, name: str) -> Population | None:
+        search = vars(self).get("_search")
+        if search is None or not len(search.record.points):
+            return None
+        points: Points = {
+            "opt": search.record.points,
+            "pop": search.population,
+            "off": search.latest,
+        }[name]
+        # The population changes in place, so the latest batch marks its version.
+        version = points if name == "opt" else search.latest
+        if self._built.get(name, (None,))[0] is not version:
+            self._built[name] = version, to_population(points, self._variables)
+        return self._built[name][1]

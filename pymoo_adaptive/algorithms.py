@@ -1,0 +1,51 @@
+"""Every method as a pymoo algorithm. Parameters and docstrings come from the method's file."""
+
+from dataclasses import dataclass
+
+from .algorithm import MethodAlgorithm
+from .methods.bees import BeeParameters, Bees
+from .methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
+from .methods.difference import AdaptiveDifferenceParameters, Difference, DifferenceParameters
+from .methods.evolution import Evolution, EvolutionParameters
+from .methods.firefly import Fireflies, FireflyParameters
+from .methods.swarm import Swarm, SwarmParameters
+
+
+@dataclass(eq=False)
+class CuckooSearch(CuckooParameters, MethodAlgorithm):
+    method = Cuckoo
+
+
+@dataclass(eq=False)
+class AdaptiveCuckooSearch(AdaptiveCuckooParameters, MethodAlgorithm):
+    method = Cuckoo
+
+
+@dataclass(eq=False)
+class DifferenceSearch(DifferenceParameters, MethodAlgorithm):
+    method = Difference
+
+
+@dataclass(eq=False)
+class AdaptiveDifferenceSearch(AdaptiveDifferenceParameters, MethodAlgorithm):
+    method = Difference
+
+
+@dataclass(eq=False)
+class ParticleSwarm(SwarmParameters, MethodAlgorithm):
+    method = Swarm
+
+
+@dataclass(eq=False)
+class DifferentialEvolution(EvolutionParameters, MethodAlgorithm):
+    method = Evolution
+
+
+@dataclass(eq=False)
+class Firefly(FireflyParameters, MethodAlgorithm):
+    method = Fireflies
+
+
+@dataclass(eq=False)
+class BeeColony(BeeParameters, MethodAlgorithm):
+    method = Bees

@@ -1,0 +1,1 @@
+"""The optimisers as ask/tell on NumPy arrays. Nothing here imports pymoo or DEAP."""

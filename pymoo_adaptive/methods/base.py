@@ -1,0 +1,129 @@
+"""The skeleton that every method fills in."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .parameters import Parameters, choice, count
+from .points import Points
+from .record import Record
+from .space import Array, Space
+
+# The points that moved, if there are any, and where to.
+Proposal = tuple[Array | None, Array]
+
+
+class Method(Parameters):
+    """A search in the unit cube. Subclass it to add a method: write `propose` and `learn`.
+
+    A method sees no bounds, integers, constraints, failures or budgets. It compares points by
+    `key`, and is always told the whole batch that it proposed. Its state must be arrays, numbers
+    and `Points`, so that it can be stored between any two calls.
+
+    Attributes
+    ----------
+    population : Points
+        The evaluated points that the method holds.
+    record : Record
+        The best point so far.
+    rng : numpy.random.Generator
+        The only source of randomness.
+    progress : float
+        The share of the run that has passed, from 0 to 1.
+    budget : float
+        About how many evaluations the whole run has.
+    """
+
+    several_objectives: ClassVar[bool] = False
+    never_repeats: ClassVar[bool] = False
+    steers_every_batch: ClassVar[bool] = False
+
+    pop_size: int
+    space: Space
+    rng: np.random.Generator
+    population: Points
+    record: Record
+    progress: float
+    budget: float
+
+    def default_budget(self, n_var: int) -> int:
+        """The evaluations to spend where the user gives no limit."""
+        return 2000 * n_var
+
+    def generation_size(self) -> int:
+        """About how many evaluations make a generation."""
+        return self.pop_size
+
+    def largest_array(self, dims: int) -> int:
+        """How many numbers the largest array holds."""
+        return max(self.pop_size or 1, getattr(self, "n_offsprings", None) or 1) * dims
+
+    def new_record(self, empty: Points) -> Record:
+        """The store of the best points, which are the result."""
+        return Record(empty)
+
+    def first_size(self) -> int:
+        """How many points the search starts from."""
+        return self.pop_size
+
+    def first_points(self, n: int) -> Array:
+        """Where `n` of those points lie."""
+        return self.rng.random((n, self.space.dims))
+
+    def start(self, points: Points) -> None:
+        """Take the first points, of which there are `first_size()` or more."""
+        self.population = points.best(self.pop_size)
+
+    def propose(self) -> Proposal:
+        """The next batch, as `(parents, candidates)`."""
+        raise NotImplementedError
+
+    def learn(self, points: Points) -> bool:
+        """Take the evaluated batch, and say whether it completes a generation."""
+        raise NotImplementedError
+
+    def positions(self) -> Array:
+        """Where the search is now. Its spread is measured on these."""
+        return self.population.x
+
+
+@dataclass(eq=False, kw_only=True)
+class SweepParameters(Parameters):
+    """The parameters of a method that moves each point once in a generation.
+
+    Parameters
+    ----------
+    updating : {"deferred", "immediate"}
+        Whether all points move together, or one at a time and each sees those before it.
+        Immediate updating is sequential, so it gains nothing from parallel evaluation.
+    n_offsprings : int, optional
+        How many points move together, at most `pop_size`. It overrides `updating`.
+    """
+
+    updating: str = choice("deferred", "immediate")
+    n_offsprings: int | None = count(None, fixed=True)
+
+
+class Sweep(SweepParameters, Method):
+    """A method that goes through its population in batches. `rows` is the present one."""
+
+    rows: Array
+
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self._select_rows(0)
+
+    def learn(self, points: Points) -> bool:
+        self.accept(points)
+        end = int(self.rows[-1]) + 1
+        self._select_rows(end % self.pop_size)
+        return end == self.pop_size
+
+    def accept(self, points: Points) -> None:
+        """Let each candidate replace its parent if it is strictly better."""
+        self.population.improve(self.rows, points)
+
+    def _select_rows(self, first: int) -> None:
+        size = self.n_offsprings or (1 if self.updating == "immediate" else self.pop_size)
+        self.rows = np.arange(first, min(first + size, self.pop_size))

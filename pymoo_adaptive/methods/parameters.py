@@ -1,0 +1,131 @@
+"""Declare a parameter once, together with the values that it may take."""
+
+import difflib
+import inspect
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from .feedback import Feedback
+
+
+@dataclass(frozen=True)
+class Number:
+    """A finite number in a range. A `fixed` one sizes arrays, so it cannot change in a run."""
+
+    low: float = 0
+    high: float = math.inf
+    positive: bool = False
+    whole: bool = False
+    optional: bool = False
+    fixed: bool = False
+
+    def check(self, name: str, value: Any) -> None:
+        if value is None and self.optional:
+            return
+        kind = Integral if self.whole else Real
+        if isinstance(value, bool) or not isinstance(value, kind):
+            raise TypeError(f"{name}={value!r} is not allowed: it must be {self}.")
+        number: Any = value
+        inside = self.low <= number <= self.high and abs(number) < math.inf
+        if not inside or (self.positive and number == 0):
+            raise ValueError(f"{name}={value!r} is not allowed: it must be {self}.")
+
+    def __str__(self) -> str:
+        text = "a whole number" if self.whole else "a finite number"
+        if self.low > -math.inf:
+            text += " above 0" if self.positive else f" of at least {self.low:g}"
+        if self.high < math.inf:
+            text += f" and at most {self.high:g}"
+        return text + (", or None" if self.optional else "")
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """One of a few values or, if `function` describes one, any callable."""
+
+    options: tuple[Any, ...]
+    function: str = ""
+
+    def check(self, name: str, value: Any) -> None:
+        if self.function and callable(value):
+            return
+        if not (isinstance(value, str | bool | np.bool_) and value in self.options):
+            allowed = [*map(repr, self.options), *filter(None, [self.function])]
+            raise ValueError(f"{name}={value!r} is not allowed: use {' or '.join(allowed)}.")
+
+
+def ruled(default: Any, rule: Any) -> Any:
+    """A dataclass field whose value `rule.check(name, value)` must accept."""
+    return field(default=default, metadata={"rule": rule})
+
+
+def number(
+    default: float | None, low: float = 0, high: float = math.inf, positive: bool = False
+) -> Any:
+    """A real parameter. It may be None if its default is."""
+    return ruled(default, Number(low, high, positive, optional=default is None))
+
+
+def count(default: int | None, low: int = 1, fixed: bool = False) -> Any:
+    """A whole-number parameter. It may be None if its default is."""
+    return ruled(default, Number(low, whole=True, optional=default is None, fixed=fixed))
+
+
+def choice(default: str, *others: str) -> Any:
+    """A parameter that names one of a few alternatives."""
+    return ruled(default, OneOf((default, *others)))
+
+
+def flag(default: bool) -> Any:
+    """A parameter that is on or off."""
+    return ruled(default, OneOf((True, False)))
+
+
+def rules_of(parameters: Any) -> dict[str, Any]:
+    """The rule of each field of a dataclass that has one."""
+    return {f.name: f.metadata["rule"] for f in fields(parameters) if "rule" in f.metadata}
+
+
+@dataclass(eq=False)
+class Checked:
+    """A dataclass that refuses unknown keywords and values that break a field's rule."""
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Any:
+        if kwargs:
+            _refuse_unknown(cls, kwargs)
+        return super().__new__(cls)
+
+    def __post_init__(self) -> None:
+        self._check()
+
+    def _check(self) -> None:
+        for name, rule in rules_of(self).items():
+            rule.check(name, getattr(self, name))
+
+
+@dataclass(eq=False)
+class Parameters(Checked):
+    """Base of a method's parameters, which the method and both front ends inherit."""
+
+    def _own_feedback(self) -> "Feedback | None":
+        """The controller that is part of the method, if it has one."""
+        return None
+
+
+def _refuse_unknown(cls: type, kwargs: dict[str, Any]) -> None:
+    known = inspect.signature(cls.__init__).parameters  # type: ignore[misc]
+    if any(p.kind is p.VAR_KEYWORD for p in known.values()):
+        return
+    names = list(known)[1:]
+    for name, value in kwargs.items():
+        if name not in names:
+            hint = "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, names, 1))
+            raise TypeError(
+                f"{cls.__name__} has no argument {name}={value!r}.{hint} "
+                f"It takes {', '.join(names)}."
+            )
