@@ -1,6 +1,7 @@
 """Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
 
 from pymoo_adaptive.methods.base import Method
+from pymoo_adaptive.methods.checkpoint import Checkpoint
 from pymoo_adaptive.methods.feedback import Feedback, SearchState
 
 from .loop import eaAdaptive
@@ -20,6 +21,7 @@ __all__ = [
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
+    "Checkpoint",
     "CuckooSearch",
     "DifferenceSearch",
     "DifferentialEvolution",

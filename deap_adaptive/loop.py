@@ -1,15 +1,19 @@
 """Run a strategy to an exact budget."""
 
 import operator
+import os
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 from deap import tools
 
+from pymoo_adaptive.methods.checkpoint import Checkpoint
 from pymoo_adaptive.methods.interrupts import guard
 from pymoo_adaptive.methods.parameters import Number
 
+from .checkpoint import Records, load_run, save_run
 from .individuals import Individual, has_failed
 from .strategy import MethodStrategy
 
@@ -20,6 +24,10 @@ def eaAdaptive(
     halloffame: Any = None,
     stats: Any = None,
     verbose: bool = False,
+    *,
+    checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    log_every: int = 1,
 ) -> tuple[list[Individual], tools.Logbook]:
     """Run one of this package's strategies to an exact number of evaluations.
 
@@ -40,6 +48,12 @@ def eaAdaptive(
         Compiled on the method's population after every generation.
     verbose : bool
         Print the logbook as it grows.
+    checkpoint : Checkpoint, str or Path, optional
+        Where, and how often, to save the search, the logbook and the hall of fame.
+    resume : bool
+        Carry on from the checkpoint if its file exists. Build the strategy as before.
+    log_every : int
+        The number of generations in a row of the logbook. Raise it to keep a long run's small.
 
     Returns
     -------
@@ -47,7 +61,7 @@ def eaAdaptive(
         The method's last population, with the best point ever evaluated in it. For several
         objectives, the archive.
     logbook : deap.tools.Logbook
-        `gen`, `nevals` and the statistics of each generation of this call.
+        `gen`, `nevals` and the statistics of each generation of this call, and of the run resumed.
 
     Examples
     --------
@@ -65,34 +79,91 @@ def eaAdaptive(
     [20, 20, 10]
     """
     Number(1, whole=True, optional=True).check("max_evals", max_evals)
+    Number(1, whole=True).check("log_every", log_every)
+    if resume and checkpoint is None:
+        raise ValueError("resume=True needs checkpoint=, the file to resume from.")
+    if checkpoint is not None and not isinstance(checkpoint, Checkpoint):
+        checkpoint = Checkpoint(checkpoint)
     strategy = _strategy_of(toolbox)
     budget = max_evals or strategy.max_evals or strategy._default_budget()
-    logbook = tools.Logbook()
-    logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
+    loop = _Loop(toolbox, strategy, halloffame, stats, verbose, checkpoint)
     strategy._loop_budget = budget
     try:
         with guard.watching():
-            # This starts the search, and shows a resumed one the class of its individuals.
-            batch = toolbox.generate()
-            search = strategy._running()
-            _show(halloffame, strategy.best)
-            while search.n_eval < budget and not search.used_up:
-                generation, before = search.generation, search.n_eval
-                while search.generation == generation and search.n_eval < budget:
-                    batch = batch or toolbox.generate()
-                    if search.used_up:
-                        break
-                    _evaluate(toolbox, batch, halloffame)
-                    batch = None
-                population = strategy.population if stats else []
-                record = stats.compile(population) if population else {}
-                logbook.record(gen=generation, nevals=search.n_eval - before, **record)
-                if verbose:
-                    print(logbook.stream)
+            loop.start(resume)
+            loop.run(budget, log_every)
     finally:
         strategy._loop_budget = None
-    search.warn_if_all_failed()
-    return _final_population(strategy), logbook
+    strategy._running().warn_if_all_failed()
+    return _final_population(strategy), loop.logbook
+
+
+@dataclass
+class _Loop:
+    toolbox: Any
+    strategy: MethodStrategy
+    halloffame: Any
+    stats: Any
+    verbose: bool
+    checkpoint: Checkpoint | None
+
+    def start(self, resume: bool) -> None:
+        self.logbook = tools.Logbook()
+        self.logbook.header = ["gen", "nevals", *(self.stats.fields if self.stats else [])]
+        self.records: Records = []
+        if self.checkpoint is not None:
+            self.checkpoint._claim(resumed=resume or self.strategy.n_eval > 0)
+        if self.strategy._factory is None:
+            self.toolbox.generate()  # shows the strategy the class of its individuals
+        self.n_logged = self.strategy.n_eval
+        if resume and self.checkpoint is not None and self.checkpoint._file.exists():
+            records, famous = load_run(self.checkpoint, self.strategy)
+            for record in records:
+                self._record(record)
+            self.n_logged = sum(self.logbook.select("nevals"))
+            _show(self.halloffame, famous)
+        _show(self.halloffame, self.strategy.best)
+
+    def run(self, budget: int, log_every: int) -> None:
+        search = self.strategy._running()
+        try:
+            while search.n_eval < budget and not search.used_up:
+                batch, generation = self.toolbox.generate(), search.generation
+                if not search.used_up:
+                    self._evaluate(batch)
+                ended = search.generation > generation and generation % log_every == 0
+                if ended or search.n_eval >= budget or search.used_up:
+                    self._log(generation)
+                if self.checkpoint is not None and self.checkpoint._is_due(search.n_eval):
+                    self._save()
+        finally:
+            if search.n_eval:
+                self._save()
+
+    def _evaluate(self, batch: list[Individual]) -> None:
+        fitnesses = self.toolbox.map(self.toolbox.evaluate, batch)
+        for individual, values in zip(batch, fitnesses, strict=True):
+            individual.fitness.values = values
+        with guard:
+            self.toolbox.update(batch)
+            _show(self.halloffame, batch)
+
+    def _log(self, generation: int) -> None:
+        population = self.strategy.population if self.stats else []
+        record = self.stats.compile(population) if population else {}
+        nevals, self.n_logged = self.strategy.n_eval - self.n_logged, self.strategy.n_eval
+        self._record({"gen": generation, "nevals": nevals, **record})
+        if self.verbose:
+            print(self.logbook.stream)
+
+    def _record(self, record: dict[str, Any]) -> None:
+        self.logbook.record(**record)
+        if self.checkpoint is not None:
+            self.records.append(record)
+
+    def _save(self) -> None:
+        if self.checkpoint is not None:
+            save_run(self.checkpoint, self.strategy, self.records, self.halloffame)
 
 
 def _strategy_of(toolbox: Any) -> MethodStrategy:
@@ -108,14 +179,6 @@ def _strategy_of(toolbox: Any) -> MethodStrategy:
         f"toolbox.update={toolbox.update!r} is not allowed: register the update of a strategy "
         "from deap_adaptive. For other strategies use deap.algorithms.eaGenerateUpdate."
     )
-
-
-def _evaluate(toolbox: Any, batch: list[Individual], halloffame: Any) -> None:
-    for individual, values in zip(batch, toolbox.map(toolbox.evaluate, batch), strict=True):
-        individual.fitness.values = values
-    with guard:
-        toolbox.update(batch)
-        _show(halloffame, batch)
 
 
 def _show(halloffame: Any, individuals: list[Individual]) -> None:

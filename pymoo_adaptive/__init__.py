@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         Firefly,
         ParticleSwarm,
     )
+    from .checkpoint import Checkpoint, resume
     from .methods.base import Method
     from .methods.feedback import Feedback, SearchState
 
@@ -23,6 +24,7 @@ __all__ = [
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
+    "Checkpoint",
     "CuckooSearch",
     "DifferenceSearch",
     "DifferentialEvolution",
@@ -32,10 +34,11 @@ __all__ = [
     "MethodAlgorithm",
     "ParticleSwarm",
     "SearchState",
+    "resume",
 ]
 
 # Names load on first use, so that `methods`, and with it DEAP's front end, never imports pymoo.
-_MODULES = (".algorithms", ".algorithm", ".methods.feedback", ".methods.base")
+_MODULES = (".algorithms", ".algorithm", ".checkpoint", ".methods.feedback", ".methods.base")
 
 
 def __dir__() -> list[str]:

@@ -14,6 +14,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
+from .callbacks import BatchCallback, callbacks_in
 from .display import FrontOutput, PacedDisplay, SearchOutput
 from .limits import as_termination, horizon_of
 from .methods.base import Method
@@ -44,6 +45,15 @@ _EXAMPLE = """
     >>> res.algorithm.evaluator.n_eval
     {budget}
 """
+
+
+def is_stock(evaluator: Evaluator) -> bool:
+    """Whether the evaluator does nothing but call the problem, so that arrays can bypass it."""
+    return (
+        type(evaluator) is Evaluator
+        and evaluator.callback is None
+        and tuple(evaluator.evaluate_values_of) == STANDARD
+    )
 
 
 class _BuiltOnDemand:
@@ -137,7 +147,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         self._counted = 0
         if self.termination is None:
             self.termination = ("n_eval", self.max_evals or default_budget)
-        self._read_limits()
+        self._read_settings()
         output = self.output or (FrontOutput() if problem.n_obj > 1 else SearchOutput())
         self.display = self.display or PacedDisplay(
             copy.deepcopy(output), progress=progress, verbose=verbose or self.verbose
@@ -160,7 +170,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         """
         self.termination, self.max_evals = copy.deepcopy(as_termination(termination)), max_evals
         self._check()
-        self._read_limits()
+        self._read_settings()
         return self
 
     def has_next(self) -> bool:
@@ -176,25 +186,24 @@ class MethodAlgorithm(FrontEnd, Algorithm):
     def run(self) -> Result:
         """Run until the termination, and return the result."""
         with guard.watching():
-            return super().run()
+            try:
+                return super().run()
+            except BaseException:
+                if self._search.n_eval and self._search.n_asked:
+                    self._after_batch(stopping=True)
+                raise
 
     def next(self) -> None:
         """Run one generation, or as much of it as the budget allows."""
-        self._read_limits()
-        evaluator = self.evaluator
-        stock = (
-            type(evaluator) is Evaluator
-            and evaluator.callback is None
-            and tuple(evaluator.evaluate_values_of) == STANDARD
-            and self.archive is None
-        )
+        self._read_settings()
+        stock = is_stock(self.evaluator) and self.archive is None
         step = self._step_on_arrays if stock else self._step_on_individuals
         while not step():
             pass
 
     def infill(self) -> Population:
         """The next points to evaluate, and the same ones until they are told. Also `ask`."""
-        self._read_limits()
+        self._read_settings()
         X = self._variables.to_pymoo(self._ask())
         population = Population.empty(len(X))
         for row, individual in enumerate(population):
@@ -219,12 +228,16 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         return result
 
-    def _read_limits(self) -> None:
+    def _read_settings(self) -> None:
+        """Look at the termination and the callback again, since users replace them in a run."""
         search = self._running()
         self.termination = as_termination(self.termination)
         horizon = horizon_of(self.termination)
         self._max_evaluations = horizon.evaluations
         search.pace(Horizon(self.max_evals) if self.max_evals else horizon)
+        self._listeners = [c for c in callbacks_in(self.callback) if isinstance(c, BatchCallback)]
+        for listener in self._listeners:
+            listener.before_run(self)
 
     def _warm_start(self) -> None:
         start = self.sampling
@@ -314,15 +327,21 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             complete = (len(X) > 0 or not search.used_up) and search.tell(X, values, extras)
             evaluator.n_eval = max(evaluator.n_eval, self._counted + len(X))
             self._show_steered(search)
-        if not (complete or search.used_up or evaluator.n_eval >= self._max_evaluations):
-            return False
-        self.is_initialized = True
-        if search.used_up:
-            self.termination.terminate()
-        self._post_advance()
-        if self.termination.has_terminated():
+        complete = complete or search.used_up or evaluator.n_eval >= self._max_evaluations
+        if complete:
+            self.is_initialized = True
+            if search.used_up:
+                self.termination.terminate()
+            self._post_advance()
+        stopping = complete and self.termination.has_terminated()
+        self._after_batch(stopping)
+        if stopping:
             self.finalize()
-        return True
+        return complete
+
+    def _after_batch(self, stopping: bool) -> None:
+        for listener in self._listeners:
+            listener.after_batch(self, stopping)
 
     def _set_optimum(self) -> None:
         """The search keeps the optimum, and `opt` is built from it on demand."""

@@ -97,6 +97,20 @@ class FrontEnd(Parameters):
         feedback = self._own_feedback() if self.feedback is None else self.feedback._plain()
         return Search(self._new_method(space.n_var), space, outputs, rng, feedback)
 
+    def _adopt(self, stored: Search) -> None:
+        """Carry on with a stored search, if it is of the same problem as the new one."""
+        new = self._running()
+        for part in ("low", "high", "integer", "bounded"):
+            if not np.array_equal(getattr(stored.space, part), getattr(new.space, part)):
+                raise ValueError(
+                    f"The checkpoint is of other variables: it has {part}="
+                    f"{getattr(stored.space, part)}, not {getattr(new.space, part)}."
+                )
+        if stored.outputs != new.outputs:
+            raise ValueError(f"The checkpoint has {stored.outputs}, not {new.outputs}.")
+        self._search = stored
+        self._show_steered(stored)
+
     def _show_steered(self, search: Search) -> None:
         if search.feedback is not None:
             name = search.feedback.parameter
