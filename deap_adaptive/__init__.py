@@ -6,6 +6,8 @@ from pymoo_adaptive.methods.feedback import Feedback, SearchState
 
 from .loop import eaAdaptive
 from .strategies import (
+    FPOMOPSO,
+    MOPSO,
     AdaptiveCuckooSearch,
     AdaptiveDifferenceSearch,
     BeeColony,
@@ -14,10 +16,13 @@ from .strategies import (
     DifferentialEvolution,
     Firefly,
     ParticleSwarm,
+    PredatorPSO,
 )
 from .strategy import MethodStrategy
 
 __all__ = [
+    "FPOMOPSO",
+    "MOPSO",
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
@@ -30,6 +35,7 @@ __all__ = [
     "Method",
     "MethodStrategy",
     "ParticleSwarm",
+    "PredatorPSO",
     "SearchState",
     "eaAdaptive",
 ]

@@ -11,6 +11,9 @@ from pymoo_adaptive.methods.difference import (
 )
 from pymoo_adaptive.methods.evolution import Evolution, EvolutionParameters
 from pymoo_adaptive.methods.firefly import Fireflies, FireflyParameters
+from pymoo_adaptive.methods.fpo import FpoParameters, FpoSwarm
+from pymoo_adaptive.methods.mopso import FrontSwarm, FrontSwarmParameters
+from pymoo_adaptive.methods.predators import HuntedSwarm, PredatorParameters
 from pymoo_adaptive.methods.swarm import Swarm, SwarmParameters
 
 from .strategy import MethodStrategy
@@ -54,3 +57,18 @@ class Firefly(FireflyParameters, MethodStrategy):
 @dataclass(eq=False)
 class BeeColony(BeeParameters, MethodStrategy):
     method = Bees
+
+
+@dataclass(eq=False)
+class PredatorPSO(PredatorParameters, MethodStrategy):
+    method = HuntedSwarm
+
+
+@dataclass(eq=False)
+class MOPSO(FrontSwarmParameters, MethodStrategy):
+    method = FrontSwarm
+
+
+@dataclass(eq=False)
+class FPOMOPSO(FpoParameters, MethodStrategy):
+    method = FpoSwarm

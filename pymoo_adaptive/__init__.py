@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .algorithm import MethodAlgorithm
     from .algorithms import (
+        FPOMOPSO,
+        MOPSO,
         AdaptiveCuckooSearch,
         AdaptiveDifferenceSearch,
         BeeColony,
@@ -14,17 +16,23 @@ if TYPE_CHECKING:
         DifferentialEvolution,
         Firefly,
         ParticleSwarm,
+        PredatorPSO,
     )
     from .checkpoint import Checkpoint, resume
+    from .indicators import CoverRate, swarm_cost
     from .methods.base import Method
     from .methods.feedback import Feedback, SearchState
+    from .termination import SpeedTermination
 
 __version__ = "0.1.0"
 __all__ = [
+    "FPOMOPSO",
+    "MOPSO",
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
     "Checkpoint",
+    "CoverRate",
     "CuckooSearch",
     "DifferenceSearch",
     "DifferentialEvolution",
@@ -33,12 +41,23 @@ __all__ = [
     "Method",
     "MethodAlgorithm",
     "ParticleSwarm",
+    "PredatorPSO",
     "SearchState",
+    "SpeedTermination",
     "resume",
+    "swarm_cost",
 ]
 
 # Names load on first use, so that `methods`, and with it DEAP's front end, never imports pymoo.
-_MODULES = (".algorithms", ".algorithm", ".checkpoint", ".methods.feedback", ".methods.base")
+_MODULES = (
+    ".algorithms",
+    ".algorithm",
+    ".checkpoint",
+    ".methods.feedback",
+    ".methods.base",
+    ".indicators",
+    ".termination",
+)
 
 
 def __dir__() -> list[str]:

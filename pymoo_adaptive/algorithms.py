@@ -8,6 +8,9 @@ from .methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
 from .methods.difference import AdaptiveDifferenceParameters, Difference, DifferenceParameters
 from .methods.evolution import Evolution, EvolutionParameters
 from .methods.firefly import Fireflies, FireflyParameters
+from .methods.fpo import FpoParameters, FpoSwarm
+from .methods.mopso import FrontSwarm, FrontSwarmParameters
+from .methods.predators import HuntedSwarm, PredatorParameters
 from .methods.swarm import Swarm, SwarmParameters
 
 
@@ -49,3 +52,18 @@ class Firefly(FireflyParameters, MethodAlgorithm):
 @dataclass(eq=False)
 class BeeColony(BeeParameters, MethodAlgorithm):
     method = Bees
+
+
+@dataclass(eq=False)
+class PredatorPSO(PredatorParameters, MethodAlgorithm):
+    method = HuntedSwarm
+
+
+@dataclass(eq=False)
+class MOPSO(FrontSwarmParameters, MethodAlgorithm):
+    method = FrontSwarm
+
+
+@dataclass(eq=False)
+class FPOMOPSO(FpoParameters, MethodAlgorithm):
+    method = FpoSwarm

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 from .methods.parameters import Number, OneOf
 from .methods.space import Array
 
-__all__ = ["THESIS_FUNCTIONS", "ThesisProblem"]
+__all__ = ["THESIS_FUNCTIONS", "FPOProblem", "ThesisProblem"]
 
 
 def _sphere(x: Array) -> Array:
@@ -155,3 +155,63 @@ class ThesisProblem(Problem):
     def _calc_pareto_front(self) -> Array:
         function = _FUNCTIONS[self.function]
         return function.evaluate(np.full((1, self.n_var), function.optimum))[None]
+
+
+class FPOProblem(Problem):
+    """One of the FPO paper's problems: `f1 = x1` and `f2 = g (1 - sqrt(f1 / g))`.
+
+    Use it to test for premature convergence: `g` is 1 plus a function of the other variables
+    that has many local minima, and each makes a local front.
+
+    Parameters
+    ----------
+    function : {"griewank", "ackley", "rastrigin"}
+        The function in `g`. Its variables lie within 600, 32 and 5.12 of zero.
+    n_var : int
+        The number of variables, with `x1`, which lies in [0, 1].
+    shifted, rotated, seed
+        Move and turn the function in `g`, as in `ThesisProblem`.
+
+    References
+    ----------
+    R. Murosawa, M. Yoo and T. Yokoyama, "Avoiding Premature Convergence by Integrating Improved
+    Fitness Predator Optimizer and Multi-objective Particle Swarm Optimization", eq. 6.
+
+    Examples
+    --------
+    >>> problem = FPOProblem("ackley", shifted=True)
+    >>> np.allclose(problem.evaluate(problem.pareto_set()), problem.pareto_front())
+    True
+    """
+
+    def __init__(
+        self,
+        function: str,
+        n_var: int = 3,
+        *,
+        shifted: bool = False,
+        rotated: bool = False,
+        seed: int = 0,
+    ) -> None:
+        half_widths = {"griewank": 600, "ackley": 32, "rastrigin": 5.12}
+        OneOf(tuple(half_widths)).check("function", function)
+        Number(2, whole=True).check("n_var", n_var)
+        half = half_widths[function]
+        self.inner = ThesisProblem(
+            function, n_var - 1, shifted=shifted, rotated=rotated, seed=seed, half_width=half
+        )
+        low, high = np.append(0, self.inner.xl), np.append(1, self.inner.xu)
+        super().__init__(n_var=n_var, n_obj=2, xl=low, xu=high, vtype=float)
+
+    def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        g = 1 + self.inner.evaluate(x[:, 1:])[:, 0]
+        with np.errstate(invalid="ignore"):  # a negative x1, in an unbounded search, fails
+            out["F"] = np.column_stack([x[:, 0], g * (1 - np.sqrt(x[:, 0] / g))])
+
+    def _calc_pareto_set(self, n_pareto_points: int = 100) -> Array:
+        rest = np.tile(self.inner.optimum, (n_pareto_points, 1))
+        return np.column_stack([np.linspace(0, 1, n_pareto_points), rest])
+
+    def _calc_pareto_front(self, n_pareto_points: int = 100) -> Array:
+        f1 = np.linspace(0, 1, n_pareto_points)
+        return np.column_stack([f1, 1 - np.sqrt(f1)])

@@ -73,3 +73,6 @@ class Swarm(SwarmParameters, Sweep):
 
     def positions(self) -> Array:
         return self.x
+
+    def velocities(self) -> Array:
+        return self.v
