@@ -8,6 +8,7 @@ from .loop import eaAdaptive
 from .strategies import (
     FPOMOPSO,
     MOPSO,
+    OUPS,
     AdaptiveCuckooSearch,
     AdaptiveDifferenceSearch,
     BeeColony,
@@ -15,6 +16,7 @@ from .strategies import (
     DifferenceSearch,
     DifferentialEvolution,
     Firefly,
+    HybridSurrogatePSO,
     ParticleSwarm,
     PredatorPSO,
 )
@@ -23,6 +25,7 @@ from .strategy import MethodStrategy
 __all__ = [
     "FPOMOPSO",
     "MOPSO",
+    "OUPS",
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
@@ -32,6 +35,7 @@ __all__ = [
     "DifferentialEvolution",
     "Feedback",
     "Firefly",
+    "HybridSurrogatePSO",
     "Method",
     "MethodStrategy",
     "ParticleSwarm",

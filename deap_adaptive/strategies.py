@@ -12,7 +12,9 @@ from pymoo_adaptive.methods.difference import (
 from pymoo_adaptive.methods.evolution import Evolution, EvolutionParameters
 from pymoo_adaptive.methods.firefly import Fireflies, FireflyParameters
 from pymoo_adaptive.methods.fpo import FpoParameters, FpoSwarm
+from pymoo_adaptive.methods.hybrid import HybridParameters, HybridSwarm
 from pymoo_adaptive.methods.mopso import FrontSwarm, FrontSwarmParameters
+from pymoo_adaptive.methods.oups import OupsParameters, TrialSwarm
 from pymoo_adaptive.methods.predators import HuntedSwarm, PredatorParameters
 from pymoo_adaptive.methods.swarm import Swarm, SwarmParameters
 
@@ -62,6 +64,16 @@ class BeeColony(BeeParameters, MethodStrategy):
 @dataclass(eq=False)
 class PredatorPSO(PredatorParameters, MethodStrategy):
     method = HuntedSwarm
+
+
+@dataclass(eq=False)
+class HybridSurrogatePSO(HybridParameters, MethodStrategy):
+    method = HybridSwarm
+
+
+@dataclass(eq=False)
+class OUPS(OupsParameters, MethodStrategy):
+    method = TrialSwarm
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .algorithms import (
         FPOMOPSO,
         MOPSO,
+        OUPS,
         AdaptiveCuckooSearch,
         AdaptiveDifferenceSearch,
         BeeColony,
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
         DifferenceSearch,
         DifferentialEvolution,
         Firefly,
+        HybridSurrogatePSO,
         ParticleSwarm,
         PredatorPSO,
     )
@@ -28,6 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "FPOMOPSO",
     "MOPSO",
+    "OUPS",
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
@@ -38,6 +41,7 @@ __all__ = [
     "DifferentialEvolution",
     "Feedback",
     "Firefly",
+    "HybridSurrogatePSO",
     "Method",
     "MethodAlgorithm",
     "ParticleSwarm",

@@ -9,7 +9,9 @@ from .methods.difference import AdaptiveDifferenceParameters, Difference, Differ
 from .methods.evolution import Evolution, EvolutionParameters
 from .methods.firefly import Fireflies, FireflyParameters
 from .methods.fpo import FpoParameters, FpoSwarm
+from .methods.hybrid import HybridParameters, HybridSwarm
 from .methods.mopso import FrontSwarm, FrontSwarmParameters
+from .methods.oups import OupsParameters, TrialSwarm
 from .methods.predators import HuntedSwarm, PredatorParameters
 from .methods.swarm import Swarm, SwarmParameters
 
@@ -57,6 +59,16 @@ class BeeColony(BeeParameters, MethodAlgorithm):
 @dataclass(eq=False)
 class PredatorPSO(PredatorParameters, MethodAlgorithm):
     method = HuntedSwarm
+
+
+@dataclass(eq=False)
+class HybridSurrogatePSO(HybridParameters, MethodAlgorithm):
+    method = HybridSwarm
+
+
+@dataclass(eq=False)
+class OUPS(OupsParameters, MethodAlgorithm):
+    method = TrialSwarm
 
 
 @dataclass(eq=False)

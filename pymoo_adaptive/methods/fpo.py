@@ -43,7 +43,7 @@ class FpoParameters(FrontSwarmParameters):
     ----------
     variant : {"improved", "original"}
         The move and condition of Murosawa et al., or those of Prakash et al.
-    merge : {"dominance", "rank"}
+    merge : {"rank", "dominance"}
         How the two swarms become one. With "dominance" an FPO point replaces its twin if it
         dominates it. With "rank" the best of both go on, by Pareto rank and then crowding.
     c3, c4 : float
@@ -51,7 +51,7 @@ class FpoParameters(FrontSwarmParameters):
     """
 
     variant: str = choice("improved", "original")
-    merge: str = choice("dominance", "rank")
+    merge: str = choice("rank", "dominance")
     c3: float = number(2.0, high=100)
     c4: float = number(2.0, high=100)
 

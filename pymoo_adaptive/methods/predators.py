@@ -86,7 +86,7 @@ class PredatorParameters(ParticleParameters):
     @property
     def predator_positions(self) -> Array:
         """Where the predators are, a row for each, once the first generation is done."""
-        method = vars(self)["_search"].method if "_search" in vars(self) else self
+        method: Any = vars(self)["_search"].method if "_search" in vars(self) else self
         if not hasattr(method, "predator_x"):
             raise AttributeError("The predators have no positions before the first generation.")
         return method.space.decode(method.predator_x)
