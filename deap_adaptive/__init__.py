@@ -1,10 +1,23 @@
 """Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
 
-from pymoo_adaptive.methods.base import Method
 from pymoo_adaptive.methods.checkpoint import Checkpoint
 from pymoo_adaptive.methods.feedback import Feedback, SearchState
+from pymoo_adaptive.plots import plot_search_state
 
+from .archive import ParetoArchive
 from .loop import eaAdaptive
+from .operators import (
+    mutDifference,
+    mutFPO,
+    mutLevy,
+    mutParticle,
+    mutPredator,
+    selFPO,
+    selLeaders,
+    selPrey,
+)
+from .screen import SurrogateScreen
+from .steering import SteeredOperator, searchWidth
 from .strategies import (
     FPOMOPSO,
     MOPSO,
@@ -21,6 +34,7 @@ from .strategies import (
     PredatorPSO,
 )
 from .strategy import MethodStrategy
+from .trace import Trace
 
 __all__ = [
     "FPOMOPSO",
@@ -36,10 +50,23 @@ __all__ = [
     "Feedback",
     "Firefly",
     "HybridSurrogatePSO",
-    "Method",
     "MethodStrategy",
+    "ParetoArchive",
     "ParticleSwarm",
     "PredatorPSO",
     "SearchState",
+    "SteeredOperator",
+    "SurrogateScreen",
+    "Trace",
     "eaAdaptive",
+    "mutDifference",
+    "mutFPO",
+    "mutLevy",
+    "mutParticle",
+    "mutPredator",
+    "plot_search_state",
+    "searchWidth",
+    "selFPO",
+    "selLeaders",
+    "selPrey",
 ]

@@ -1,13 +1,14 @@
 """Convert between DEAP's individuals and arrays."""
 
 import array
+import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.points import Points
-from pymoo_adaptive.methods.space import Array, Space, as_numbers
+from pymoo_adaptive.methods.points import Outputs, Points
+from pymoo_adaptive.methods.space import Array, Space, as_numbers, per_variable
 
 Individual = Any
 Factory = Callable[[list[Any]], Individual]
@@ -85,3 +86,40 @@ def to_single_precision(X: Array, low: Array, high: Array) -> Array:
     single = X.astype(np.float32)
     single = np.where(single > high, np.nextafter(single, np.float32(-np.inf)), single)
     return np.where(single < low, np.nextafter(single, np.float32(np.inf)), single).astype(float)
+
+
+def as_points(individuals: Sequence[Individual]) -> Points:
+    """Evaluated individuals, for ranking. Their coordinates are left out."""
+    return ranked_costs(read_costs(individuals))
+
+
+def ranked_costs(costs: Array) -> Points:
+    nowhere = np.empty((len(costs), 0))
+    return Points.evaluated(nowhere, nowhere, costs, Outputs(costs.shape[1]))
+
+
+def read_bounds(low: Any, up: Any, size: int) -> tuple[Array, Array]:
+    """Bounds for each variable. None stands for no bound."""
+    low = per_variable("low", -np.inf if low is None else low, size)
+    up = per_variable("up", np.inf if up is None else up, size)
+    if not (low <= up).all():
+        raise ValueError(f"low={low} is not allowed: it must be at most up={up}.")
+    return low, up
+
+
+def write_values(individual: Individual, x: Array, low: Any = None, up: Any = None) -> None:
+    """Put `x` into an individual, within the bounds. A container of integers gets it rounded."""
+    low, up = read_bounds(low, up, len(x))
+    x = np.clip(x, low, up)
+    kind = getattr(individual, "typecode", None) or getattr(individual, "dtype", float)
+    if is_single_precision(individual):
+        x = to_single_precision(x, low, up)
+    elif np.dtype(kind).kind in "iu":
+        x = np.clip(x.round(), np.ceil(low), np.floor(up)).astype(int)
+    is_array = isinstance(individual, array.array)
+    individual[:] = array.array(individual.typecode, x.tolist()) if is_array else x.tolist()
+
+
+def new_generator() -> np.random.Generator:
+    """A generator seeded from the `random` module, so that `random.seed` governs it."""
+    return np.random.default_rng(random.getrandbits(64))

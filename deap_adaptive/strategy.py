@@ -1,7 +1,6 @@
 """The one adapter from a method to DEAP's `generate` and `update`."""
 
 import math
-import random
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
@@ -23,6 +22,7 @@ from .individuals import (
     Individual,
     is_evaluated,
     is_single_precision,
+    new_generator,
     read_costs,
     read_rows,
     to_evaluated,
@@ -183,8 +183,8 @@ class MethodStrategy(FrontEnd):
         return self._new_method(self._space.n_var).default_budget(self._space.n_var)
 
     def _first_search(self, outputs: Outputs) -> Search:
-        seed = random.getrandbits(64) if self.seed is None else self.seed
-        search = self._new_search(self._space, outputs, np.random.default_rng(seed))
+        rng = new_generator() if self.seed is None else np.random.default_rng(self.seed)
+        search = self._new_search(self._space, outputs, rng)
         if self._start is not None:
             X, costs, known = self._start
             if costs is not None and costs.shape[1] != outputs.n_obj:

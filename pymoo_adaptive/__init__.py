@@ -20,11 +20,15 @@ if TYPE_CHECKING:
         ParticleSwarm,
         PredatorPSO,
     )
+    from .callbacks import Callbacks
     from .checkpoint import Checkpoint, resume
     from .indicators import CoverRate, swarm_cost
-    from .methods.base import Method
-    from .methods.feedback import Feedback, SearchState
+    from .methods.feedback import SearchState
+    from .operators import LevyMutation
+    from .plots import plot_search_state
+    from .steering import Feedback
     from .termination import SpeedTermination
+    from .trace import Trace
 
 __version__ = "0.1.0"
 __all__ = [
@@ -34,6 +38,7 @@ __all__ = [
     "AdaptiveCuckooSearch",
     "AdaptiveDifferenceSearch",
     "BeeColony",
+    "Callbacks",
     "Checkpoint",
     "CoverRate",
     "CuckooSearch",
@@ -42,12 +47,14 @@ __all__ = [
     "Feedback",
     "Firefly",
     "HybridSurrogatePSO",
-    "Method",
+    "LevyMutation",
     "MethodAlgorithm",
     "ParticleSwarm",
     "PredatorPSO",
     "SearchState",
     "SpeedTermination",
+    "Trace",
+    "plot_search_state",
     "resume",
     "swarm_cost",
 ]
@@ -56,11 +63,15 @@ __all__ = [
 _MODULES = (
     ".algorithms",
     ".algorithm",
+    ".steering",
+    ".trace",
+    ".callbacks",
     ".checkpoint",
-    ".methods.feedback",
-    ".methods.base",
     ".indicators",
     ".termination",
+    ".operators",
+    ".plots",
+    ".methods.feedback",
 )
 
 

@@ -22,7 +22,21 @@ class BatchCallback(Callback):
 
 
 class Callbacks(CallbackCollection):
-    """Calls each callback in full. pymoo's collection skips `notify`, and takes no functions."""
+    """Several callbacks in one, called in order.
+
+    Use it in place of pymoo's `CallbackCollection`, which skips `notify` and takes no functions.
+
+    Parameters
+    ----------
+    *args : Callback or callable
+        Each is called with the algorithm after every generation.
+
+    Examples
+    --------
+    >>> Callbacks(print, print)("generation done")
+    generation done
+    generation done
+    """
 
     def update(self, algorithm: Algorithm) -> None:
         for callback in self.callbacks:

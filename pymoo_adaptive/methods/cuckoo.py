@@ -4,11 +4,9 @@ from dataclasses import KW_ONLY, dataclass
 
 from .base import Method, Proposal
 from .feedback import Feedback, Scheduled
-from .moves import levy_step, pick
+from .moves import LEVY_BETA, levy_step, pick
 from .parameters import Parameters, count, number
 from .points import Points
-
-BETA_RANGE = (0.3, 1.99)
 
 
 @dataclass(eq=False)
@@ -39,7 +37,7 @@ class CuckooParameters(Parameters):
     pop_size: int = count(10, low=2, fixed=True)
     _: KW_ONLY
     alpha: float | None = number(None, positive=True)
-    beta: float = number(1.5, *BETA_RANGE)
+    beta: float = number(1.5, *LEVY_BETA)
     pa: float = number(0.0, high=1)
     n_offsprings: int = count(1)
 
@@ -57,12 +55,12 @@ class AdaptiveCuckooParameters(CuckooParameters, Scheduled):
         The first tail index of the flights, from 0.3 to 1.99.
     """
 
-    beta: float = number(0.3, *BETA_RANGE)
+    beta: float = number(0.3, *LEVY_BETA)
 
     def _own_feedback(self) -> Feedback:
         return Feedback(
             "beta",
-            *BETA_RANGE,
+            *LEVY_BETA,
             step=0.05,
             schedule=self.schedule,
             widens=False,

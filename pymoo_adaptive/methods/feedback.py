@@ -76,6 +76,12 @@ def _gap_weights(m: int) -> Array:
     return k * (m - k) / (m * (m - 1) / 2)
 
 
+def in_shares(X: Array, low: Array, high: Array) -> Array:
+    """The user's points as shares of each range, without the fixed variables."""
+    free = high > low
+    return (X - low)[:, free] / (high - low)[free]
+
+
 def extent(x: Array) -> float:
     """The largest minus the smallest coordinate of a first population: the thesis's `w`."""
     return (float(np.ptp(x)) if x.size else 0.0) or 1.0
@@ -102,6 +108,8 @@ class Feedback(Checked):
         as a share of the first population's extent.
     widens : bool
         Whether raising the parameter widens the search.
+    relative : bool
+        Whether a step multiplies or divides by `1 + step`. Use it for a size that spans decades.
     start_width, end_width : float
         The first target, and the last of the exponential schedule, as shares of that extent.
     linear_end : float
@@ -127,6 +135,7 @@ class Feedback(Checked):
     schedule: Schedule = ruled("exponential", SCHEDULES)
     _: KW_ONLY
     widens: bool = flag(True)
+    relative: bool = flag(False)
     start_width: float = number(0.2, positive=True)
     end_width: float = number(1e-4, positive=True)
     linear_end: float = number(0.95, high=1, positive=True)
@@ -137,6 +146,8 @@ class Feedback(Checked):
             raise TypeError(f"parameter={self.parameter!r} is not allowed: it must be a name.")
         if self.low >= self.high:
             raise ValueError(f"low={self.low} is not allowed: it must be below high={self.high}.")
+        if self.relative and self.low <= 0:
+            raise ValueError(f"low={self.low} is not allowed: relative steps need it above 0.")
 
     def target(self, progress: float, extent: float = 1.0) -> float:
         """The width to aim for when the share `progress` of the run has passed."""
@@ -151,8 +162,9 @@ class Feedback(Checked):
 
     def adjust(self, value: float, width: float, target: float) -> float:
         """The parameter's next value (eqs. 5.6 and 7.1)."""
-        lower = (width >= target) == self.widens
-        return min(max(value - self.step if lower else value + self.step, self.low), self.high)
+        sign = -1 if (width >= target) == self.widens else 1
+        value = value * (1 + self.step) ** sign if self.relative else value + sign * self.step
+        return min(max(value, self.low), self.high)
 
     def _first_value(self, value: float | None) -> float:
         return self.low if value is None else min(max(value, self.low), self.high)
@@ -173,6 +185,8 @@ class Feedback(Checked):
         rule.check(f"Feedback on {self.parameter}: low", self.low)
         rule.check(f"Feedback on {self.parameter}: high", self.high)
         Number(whole=rule.whole).check(f"Feedback on {self.parameter}: step", self.step)
+        if rule.whole and self.relative:
+            raise ValueError(f"relative=True is not allowed: {self.parameter} is a whole number.")
 
 
 @dataclass(eq=False, kw_only=True)

@@ -8,6 +8,8 @@ from numpy.random import Generator
 
 from .space import REACH, Array
 
+LEVY_BETA = (0.3, 1.99)  # where the approximation in `levy_step` holds
+
 
 def pick(rng: Generator, below: Any, n: int) -> Array:
     """`n` random indices below a number or an array. Quicker than `rng.integers` for few."""

@@ -24,7 +24,9 @@ def pareto_ranks(points: Points) -> Array:
     ranks = np.zeros(len(points), dtype=int)
     n_fronts = 0
     if feasible.any():
-        fronts = moocore.pareto_rank(points.F[feasible])
+        F = points.F[feasible]
+        one = F.shape[1] == 1
+        fronts = np.unique(F[:, 0], return_inverse=True)[1] if one else moocore.pareto_rank(F)
         ranks[feasible] = fronts - fronts.min()
         n_fronts = ranks.max() + 1
     ranks[~feasible] = n_fronts + np.unique(points.violation[~feasible], return_inverse=True)[1]
@@ -94,6 +96,8 @@ def non_dominated(points: Points) -> Array:
     if points.failed[rows[0]]:
         return rows[:1]
     F = points.F[rows]
+    if F.shape[1] == 1:
+        return rows[[F.argmin()]]
     weak = moocore.is_nondominated(F, keep_weakly=True)
     rows, F = rows[weak], F[weak]
     order = np.lexsort(F.T)
