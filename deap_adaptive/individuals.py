@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.points import Outputs, Points
+from pymoo_adaptive.methods.points import Points
 from pymoo_adaptive.methods.space import Array, Space, as_numbers, per_variable
 
 Individual = Any
@@ -90,12 +90,7 @@ def to_single_precision(X: Array, low: Array, high: Array) -> Array:
 
 def as_points(individuals: Sequence[Individual]) -> Points:
     """Evaluated individuals, for ranking. Their coordinates are left out."""
-    return ranked_costs(read_costs(individuals))
-
-
-def ranked_costs(costs: Array) -> Points:
-    nowhere = np.empty((len(costs), 0))
-    return Points.evaluated(nowhere, nowhere, costs, Outputs(costs.shape[1]))
+    return Points.placeless(read_costs(individuals))
 
 
 def read_bounds(low: Any, up: Any, size: int) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 from pymoo_adaptive.methods.expensive import model_values
 from pymoo_adaptive.methods.parameters import Number
 from pymoo_adaptive.methods.pareto import best_by_rank_and_crowding
+from pymoo_adaptive.methods.points import Points
 from pymoo_adaptive.methods.space import Array
 from pymoo_adaptive.methods.surrogates import FitError
 from pymoo_adaptive.methods.surrogates.distances import Anchors
@@ -17,7 +18,6 @@ from pymoo_adaptive.methods.surrogates.rbf import CubicRBF
 from .individuals import (
     Individual,
     new_generator,
-    ranked_costs,
     read_rows,
     weights_of,
     write_values,
@@ -133,11 +133,11 @@ class SurrogateScreen:
         predicted = np.column_stack([self._predict(column, X) for column in costs.T])
         _, first = np.unique(np.vstack([self._X, X]), axis=0, return_index=True)
         predicted[~np.isin(len(self._X) + np.arange(len(X)), first)] = np.inf
-        return best_by_rank_and_crowding(ranked_costs(predicted), k)
+        return best_by_rank_and_crowding(Points.placeless(predicted), k)
 
     def _predict(self, costs: Array, X: Array) -> Array:
         try:
-            y = model_values(ranked_costs(costs[:, None]))
+            y = model_values(Points.placeless(costs[:, None]))
             if self.regressor is None:
                 return CubicRBF(self._scaled(self._X), y).predict(self._scaled(X))
         except FitError:

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from .operators import LevyMutation
     from .plots import plot_search_state
     from .steering import Feedback
+    from .study.compare import compare
+    from .study.statistics import Significance
+    from .study.study import Study
     from .termination import SpeedTermination
     from .trace import Trace
 
@@ -52,8 +55,11 @@ __all__ = [
     "ParticleSwarm",
     "PredatorPSO",
     "SearchState",
+    "Significance",
     "SpeedTermination",
+    "Study",
     "Trace",
+    "compare",
     "plot_search_state",
     "resume",
     "swarm_cost",
@@ -71,6 +77,9 @@ _MODULES = (
     ".termination",
     ".operators",
     ".plots",
+    ".study.compare",
+    ".study.study",
+    ".study.statistics",
     ".methods.feedback",
 )
 

@@ -65,6 +65,12 @@ class Points:
             table[~finite.all(axis=1), : 1 + outputs.n_obj] = np.inf
         return cls(table, outputs, X.shape[1], extras)
 
+    @classmethod
+    def placeless(cls, values: Array, outputs: Outputs | None = None) -> "Points":
+        """Values without coordinates, only to be ranked. By default all are objectives."""
+        nowhere = np.empty((len(values), 0))
+        return cls.evaluated(nowhere, nowhere, values, outputs or Outputs(values.shape[1]))
+
     def __getstate__(self) -> dict[str, Any]:
         # A copy of a cached view would no longer follow the table.
         return {name: value for name, value in vars(self).items() if name not in ("key", "x")}

@@ -1,0 +1,65 @@
+"""Rerun the hybrid surrogate paper's table: median errors on CEC 2013."""
+
+import pandas as pd
+
+from pymoo_adaptive import OUPS, HybridSurrogatePSO, Study
+
+from ..common import Command, medians
+from ..suites import cec
+from .cells import printed, publish_cells, within
+
+ALGORITHMS = {
+    "pso": HybridSurrogatePSO(classifier=False, local_search=False),
+    "oups": OUPS(),
+    "hybrid": HybridSurrogatePSO(),
+    "classifier_only": HybridSurrogatePSO(local_search=False),
+}
+
+
+def run(command: Command, n_var: int) -> Study:
+    seeds = 10 if command.full else {50: 5, 100: 3}[n_var]
+    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), ALGORITHMS, 1000, seeds)
+
+
+def errors_after(study: Study, n_eval: int) -> pd.DataFrame:
+    curves = study.curves.query(f"n_eval <= {n_eval}")
+    runs = curves.groupby(["problem", "algorithm", "seed"], sort=False)["value"].min()
+    return runs.groupby(["problem", "algorithm"], sort=False).median().unstack(sort=False)
+
+
+def claims(errors: pd.DataFrame) -> dict[str, str]:
+    ranks = errors[["pso", "oups", "hybrid"]].rank(axis=1).mean()
+    row = {"Mean ranks: plain, OUPS, hybrid": ", ".join(f"{rank:.2f}" for rank in ranks)}
+    for rival, name in [("pso", "plain"), ("oups", "OUPS"), ("classifier_only", "classifier only")]:
+        wins = (errors["hybrid"] < errors[rival]).sum()
+        row[f"Hybrid beats {name}"] = str(wins) if errors[rival].notna().all() else ""
+    return row
+
+
+def main(command: Command) -> None:
+    cells, verdicts, tests = [], {}, []
+    for n_var in map(int, command.parts):
+        study = run(command, n_var)
+        for n_eval in (500, 1000):
+            ours = errors_after(study, n_eval)
+            paper = printed("hybrid-surrogate-pso").query(
+                f"n_var == {n_var} and evaluations == {n_eval}"
+            )
+            paper = paper.set_index("function")[list(ALGORITHMS)]
+            both = pd.DataFrame({"ours": ours.stack(), "paper": paper.stack()}).dropna()
+            both = both.rename_axis(["function", "column"]).reset_index()
+            cells.append(both.assign(n_var=n_var, evaluations=n_eval))
+            verdicts[f"D = {n_var}, {n_eval:,}, ours"] = claims(ours)
+            verdicts[f"D = {n_var}, {n_eval:,}, paper"] = claims(paper)
+        pairs = study.tests().pairs.query("first == 'hybrid' or second == 'hybrid'")
+        tests.append(pairs.assign(D=n_var).set_index("D").drop(columns="p_value"))
+        print(medians(study).to_string(), study.runs.groupby("algorithm")["cpu_seconds"].median())
+    frame = pd.concat(cells, ignore_index=True)
+    frame["match"] = within(frame, 2.5)
+    publish_cells(command, "surrogates", frame, ["column", "n_var", "evaluations"])
+    command.publish("surrogates claims", pd.DataFrame(verdicts).T)
+    command.publish("surrogates tests", pd.concat(tests))
+
+
+if __name__ == "__main__":
+    main(Command(__doc__, ["50", "100"]))

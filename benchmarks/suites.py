@@ -1,0 +1,71 @@
+"""Published test suites as pymoo problems. A single objective is the error above the optimum."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.problems import get_problem
+
+
+@cache
+def _function(suite: str, number: int, n_var: int, instance: int) -> Any:
+    """The error of a batch. The libraries' objects do not pickle, so each process makes them."""
+    if suite == "bbob":
+        import ioh
+
+        f = ioh.get_problem(number, instance, n_var)
+        return lambda X: np.array(f(X.tolist())) - f.optimum.y
+    if suite == "cec2013":
+        import pygmo
+
+        g = pygmo.problem(pygmo.cec2013(number, n_var))
+        optimum = 100 * (number - 15 if number < 15 else number - 14)
+        return lambda X: np.array([g.fitness(x)[0] for x in X]) - optimum
+    import minionpy
+
+    h = getattr(minionpy, f"{suite.upper()}Functions")(number, n_var)
+    return lambda X: np.array(h(X.tolist())) - h.f_opt
+
+
+class SuiteProblem(Problem):
+    def __init__(self, suite: str, number: int, n_var: int, instance: int = 0) -> None:
+        half = 5 if suite == "bbob" else 100
+        super().__init__(n_var=n_var, xl=-half, xu=half)
+        self.identity = suite, number, n_var, instance
+
+    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = _function(*self.identity)(X)
+
+
+def bbob(n_var: int, instances: range) -> dict[str, Problem]:
+    return {
+        f"f{n} i{i}": SuiteProblem("bbob", n, n_var, i) for n in range(1, 25) for i in instances
+    }
+
+
+def cec(year: int, n_var: int) -> dict[str, Problem]:
+    # CEC 2017 withdrew its second function.
+    numbers = {2013: range(1, 29), 2017: [1, *range(3, 31)], 2022: range(1, 13)}[year]
+    return {f"F{n}": SuiteProblem(f"cec{year}", n, n_var) for n in numbers}
+
+
+class InsideZDT(Problem):
+    """A ZDT problem whose distance variables have their optimum at random places in the box.
+
+    With `rotated`, those variables are also turned about the optimum, so that they interact.
+    """
+
+    def __init__(self, name: str, rotated: bool = False, seed: int = 0, **options: Any) -> None:
+        self.zdt = get_problem(name, **options)
+        super().__init__(n_var=self.zdt.n_var, n_obj=2, xl=self.zdt.xl, xu=self.zdt.xu)
+        rng, n = np.random.default_rng([seed, self.n_var]), self.n_var - 1
+        self.optimum = (self.xl + rng.uniform(0.2, 0.8, n + 1) * (self.xu - self.xl))[1:]
+        self.rotation = np.linalg.qr(rng.standard_normal((n, n)))[0] if rotated else np.eye(n)
+
+    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        distance = np.abs((X[:, 1:] - self.optimum) @ self.rotation)
+        out["F"] = self.zdt.evaluate(np.column_stack([X[:, 0], distance]))
+
+    def _calc_pareto_front(self) -> np.ndarray:
+        return self.zdt.pareto_front()

@@ -1,0 +1,1 @@
+"""Run, store and analyse a comparison of algorithms."""

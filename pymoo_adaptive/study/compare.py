@@ -1,0 +1,214 @@
+"""Run every algorithm on every problem with every seed."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from ..limits import as_termination, plain_form
+from ..methods.parameters import Number
+from ..methods.space import as_numbers
+from .fingerprint import fingerprint
+from .run import Record, Task, failure, one_thread, run
+from .store import Cell, Plan, Store
+from .study import RUN_COLUMNS, Study
+
+
+def compare(
+    problems: Mapping[str, Problem],
+    algorithms: Mapping[str, Algorithm],
+    budget: int,
+    seeds: int | Iterable[int] = 10,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    version: str | int | None = None,
+    n_jobs: int = 1,
+    executor: Any = None,
+    reference_points: Mapping[str, Any] | None = None,
+    termination: Any = None,
+    measures: Mapping[str, Callable[[Any], float]] | None = None,
+    progress: bool = True,
+) -> Study:
+    """Compare pymoo algorithms, ours or anyone's, at an equal number of evaluations.
+
+    Use it to choose an algorithm for your problem, or to publish a comparison. Evaluations are
+    counted at the problem, and an algorithm is cut off at the budget. A run that raises an error
+    is recorded while the others go on.
+
+    Parameters
+    ----------
+    problems, algorithms : mapping
+        Names and pymoo objects. The objects are copied for each run.
+    budget : int
+        The evaluations of each run.
+    seeds : int or iterable of int
+        The seeds, or how many of them, from 0.
+    path : str or Path, optional
+        A folder in which each run is stored as it ends. Calling again does only the missing and
+        the failed runs. A stored run is reused if the names, classes, bounds, plain parameters,
+        budget and `version` are unchanged. Changes to code are not detected.
+    version : str or int, optional
+        Change it after changing code, so that stored runs are not reused.
+    n_jobs : int
+        The number of local processes, through joblib. -1 uses every core.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Runs the study in place of local processes.
+    reference_points : mapping, optional
+        The hypervolume's reference point for problems with several objectives, by name. By
+        default it lies 10% beyond the worst values on the best front that the study found.
+    termination : Termination or tuple, optional
+        A further reason for a run to stop before the budget.
+    measures : mapping, optional
+        Names of more columns for `Study.runs`, and functions of the finished algorithm.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> from pymoo.algorithms.soo.nonconvex.de import DE
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_adaptive import ParticleSwarm
+    >>> problems = {"ackley": get_problem("ackley")}
+    >>> study = compare(problems, {"swarm": ParticleSwarm(), "DE": DE()}, 110, 2, progress=False)
+    >>> study.runs["n_eval"].tolist()
+    [110, 110, 110, 110]
+    """
+    from alive_progress import alive_bar
+
+    Number(1, whole=True).check("budget", budget)
+    _check_members("problems", problems, Problem)
+    _check_members("algorithms", algorithms, Algorithm)
+    _check_workers(n_jobs, executor)
+    measures = dict(measures or {})
+    for name in measures.keys() & RUN_COLUMNS:
+        raise ValueError(f"measures has the name {name!r}, which is a column of every study.")
+    stop = None if termination is None else plain_form(as_termination(termination))
+    plan = Plan(
+        _describe_problems(problems, reference_points or {}),
+        {name: _describe(algorithm) for name, algorithm in algorithms.items()},
+        _read_seeds(seeds),
+        int(budget),
+        fingerprint([version, stop, sorted(measures)]),
+    )
+    store = None if path is None else Store(Path(path).expanduser())
+    records: dict[Cell, Record] = {}
+    if store is not None:
+        store.write_plan(plan)
+        records = store.read_runs(plan)
+    tasks = {
+        cell: Task(problems[cell[0]], algorithms[cell[1]], cell[2], plan.budget, stop, measures)
+        for cell in plan.cells()
+        if cell not in records or "error" in records[cell]
+    }
+    hidden = not (progress and tasks)
+    with one_thread(), alive_bar(len(tasks), disable=hidden, file=sys.stderr) as bar:
+        for cell, record in _execute(tasks, n_jobs, executor):
+            records[cell] = record
+            if store is not None:
+                store.write_run(plan, cell, record)
+            bar()
+    if errors := [record["error"] for record in records.values() if "error" in record]:
+        warnings.warn(
+            f"{len(errors)} of {len(records)} runs failed; see the error column of study.runs. "
+            f"One of them: {errors[0]}",
+            stacklevel=2,
+        )
+    return Study(plan, records)
+
+
+def _run_cell(cell: Cell, task: Task) -> tuple[Cell, Record]:
+    return cell, run(task)
+
+
+def _run_pickled(payload: bytes) -> Record:
+    import cloudpickle
+
+    return run(cloudpickle.loads(payload))
+
+
+def _execute(tasks: dict[Cell, Task], n_jobs: int, executor: Any) -> Iterator[tuple[Cell, Record]]:
+    """Each run's record, as soon as it ends."""
+    import cloudpickle
+    from joblib import Parallel, delayed
+
+    if executor is None:
+        parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        yield from parallel(delayed(_run_cell)(*item) for item in tasks.items())
+        return
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    futures = {}
+    try:
+        # pymoo's operators hold local functions, which a process pool could not pickle itself.
+        for cell, task in tasks.items():
+            futures[executor.submit(_run_pickled, cloudpickle.dumps(task))] = cell
+        for future in as_completed(futures):
+            error = future.exception()
+            if isinstance(error, BrokenExecutor):
+                raise error
+            yield futures[future], future.result() if error is None else failure(error)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _check_members(argument: str, members: Any, kind: type) -> None:
+    if not isinstance(members, Mapping) or not members:
+        raise TypeError(f"{argument}={members!r} is not allowed: map names to pymoo objects.")
+    for name, member in members.items():
+        if not isinstance(name, str) or not isinstance(member, kind):
+            raise TypeError(
+                f"{argument} maps {name!r} to {member!r}: it must map a string to an instance of "
+                f"pymoo's {kind.__name__}."
+            )
+        if kind is Algorithm and vars(member).get("problem") is not None:
+            raise ValueError(f"The algorithm {name!r} is already set up: pass a new one.")
+
+
+def _check_workers(n_jobs: int, executor: Any) -> None:
+    Number(-np.inf, positive=True, whole=True).check("n_jobs", n_jobs)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor={executor!r} is not allowed: use an Executor or a Dask client.")
+    if executor is not None and n_jobs != 1:
+        raise ValueError(f"n_jobs={n_jobs} is not allowed with an executor: give one of them.")
+
+
+def _read_seeds(seeds: Any) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        Number(1, whole=True).check("seeds", seeds)
+        seeds = range(seeds)
+    seeds = list(seeds)
+    for seed in seeds:
+        Number(whole=True).check("seeds", seed)
+    if not seeds or len(set(seeds)) < len(seeds):
+        raise ValueError(f"seeds={seeds} is not allowed: give one or more, all different.")
+    return [int(seed) for seed in seeds]
+
+
+def _describe(member: Any) -> dict[str, Any]:
+    return {"class": type(member).__qualname__, "fingerprint": fingerprint(member)}
+
+
+def _describe_problems(problems: Mapping[str, Problem], references: Mapping[str, Any]) -> Any:
+    described = {name: _describe(p) | {"n_obj": int(p.n_obj)} for name, p in problems.items()}
+    for name, point in references.items():
+        values = as_numbers("reference_points", point)
+        n_obj = problems[name].n_obj if name in problems else 0
+        if n_obj < 2 or values.shape != (n_obj,) or not np.isfinite(values).all():
+            raise ValueError(
+                f"reference_points[{name!r}]={point!r} is not allowed: it must name a problem "
+                "with several objectives, and hold a finite number for each."
+            )
+        described[name]["reference_point"] = values.tolist()
+    return described

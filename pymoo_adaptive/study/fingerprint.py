@@ -1,0 +1,53 @@
+"""Tell whether a stored run was made with the same objects."""
+
+import hashlib
+import json
+from functools import partial
+from types import FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+# These change how a run is shown or spread over workers, or only remember a result.
+_IRRELEVANT = {"cache", "output", "display", "verbose", "elementwise_runner"}
+_DEPTH = 8
+
+
+def fingerprint(value: Any) -> str:
+    """A hash of the classes and plain values in an object. Code counts by its name alone."""
+    return hashlib.sha256(json.dumps(_describe(value, ())).encode()).hexdigest()[:32]
+
+
+def _describe(value: Any, parents: tuple[int, ...]) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, type | ModuleType):
+        return value.__name__
+    if id(value) in parents or len(parents) > _DEPTH:
+        return type(value).__name__
+    inner = partial(_describe, parents=(*parents, id(value)))
+    if isinstance(value, dict):
+        return sorted(([str(key), inner(item)] for key, item in value.items()), key=lambda p: p[0])
+    if isinstance(value, list | tuple):
+        return [inner(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(json.dumps(inner(item)) for item in value)
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        if array.dtype == object:
+            return inner(array.tolist())
+        return [array.dtype.name, array.shape, hashlib.sha256(array.tobytes()).hexdigest()]
+    if isinstance(value, partial):
+        return inner([value.func, value.args, value.keywords])
+    if isinstance(value, MethodType):
+        return inner([value.__func__, value.__self__])
+    if isinstance(value, FunctionType):
+        captured = [cell.cell_contents for cell in value.__closure__ or ()]
+        return [value.__qualname__, inner([value.__defaults__, captured])]
+    if not hasattr(value, "__dict__"):
+        text = repr(value)  # a path, a date or a range, unless it shows an address
+        return type(value).__name__ if "0x" in text else text
+    state = {name: item for name, item in vars(value).items() if name not in _IRRELEVANT}
+    return [type(value).__qualname__, inner(state)]

@@ -1,0 +1,136 @@
+"""One run of one algorithm on one problem, as a record of plain values."""
+
+import copy
+import math
+import random
+import time
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from pymoo.core.termination import TerminateIfAny
+
+from ..limits import as_termination
+from .meter import BudgetSpent, Meter
+
+Record = dict[str, Any]
+N_FRONTS = 10  # snapshots of a front in a run
+
+
+class Task(NamedTuple):
+    problem: Any
+    algorithm: Any
+    seed: int
+    budget: int
+    termination: Any
+    measures: Mapping[str, Callable[[Any], float]]
+
+
+def run(task: Task) -> Record:
+    """Run the task. An error is recorded rather than raised."""
+    wall, cpu = time.perf_counter(), time.thread_time()
+    meter = None
+    try:
+        with one_thread(), _seeded(task.seed):
+            problem = _own_copy(task.problem)
+            meter = problem.do = Meter(problem, task.budget)
+            wall, cpu = time.perf_counter(), time.thread_time()
+            record = _optimise(task, problem, meter)
+    except Exception as error:
+        record = failure(error)
+    times = {"seconds": time.perf_counter() - wall, "cpu_seconds": time.thread_time() - cpu}
+    return record | times | {"n_eval": meter.n_eval if meter else 0}
+
+
+def failure(error: BaseException) -> Record:
+    return {
+        "error": f"{type(error).__name__}: {error}",
+        "traceback": "".join(traceback.format_exception(error)),
+    }
+
+
+def _optimise(task: Task, problem: Any, meter: Meter) -> Record:
+    termination = as_termination(("n_eval", task.budget))
+    if task.termination is not None:
+        termination = TerminateIfAny(termination, copy.deepcopy(as_termination(task.termination)))
+    algorithm = copy.deepcopy(task.algorithm)
+    algorithm.setup(problem, termination=termination, seed=task.seed)
+    fronts: list[Any] = []
+    try:
+        while meter.n_eval < task.budget and algorithm.has_next():
+            algorithm.next()
+            if problem.n_obj > 1 and algorithm.opt is not None:
+                meter.batches.clear()
+                due = (len(fronts) + 1) * task.budget / N_FRONTS
+                if due <= meter.n_eval < task.budget:
+                    fronts.append(_snapshot(meter, algorithm)[0])
+    except (BudgetSpent, Exception):
+        # Compiled code may hand the cut back as an error of its own.
+        if not meter.has_cut:
+            raise
+    if problem.n_obj > 1:
+        last, violation = _snapshot(meter, algorithm)
+        record = {"fronts": [*fronts, last]}
+    else:
+        meter.finish()
+        violation, record = meter.best_key.real, {"curve": meter.curve, "x": _plain(meter.best_x)}
+    measures = {name: _finite(measure(algorithm)) for name, measure in task.measures.items()}
+    return record | {"violation": _finite(violation), "measures": measures}
+
+
+def _snapshot(meter: Meter, algorithm: Any) -> tuple[Any, float]:
+    front = meter.front(algorithm)
+    return (meter.n_eval, front.F[front.violation == 0].tolist()), front.violation[0]
+
+
+def _finite(value: Any) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(name): _plain(item) for name, item in value.items()}
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return _finite(value)
+    return value if value is None or isinstance(value, int | str) else repr(value)
+
+
+def _own_copy(problem: Any) -> Any:
+    """A copy for one run. A pool is shared, and so is the content of what cannot be copied."""
+    runner = problem.elementwise_runner
+    try:
+        return copy.deepcopy(problem, {id(runner): runner})
+    except (TypeError, NotImplementedError, RuntimeError):
+        return copy.copy(problem)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401 (loads SciPy's own BLAS, so that it is found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """Threaded linear algebra rounds differently, so results would depend on where they ran."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators for problems and algorithms that use them, and put them back."""
+    states = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])  # noqa: NPY002

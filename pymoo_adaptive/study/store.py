@@ -1,0 +1,90 @@
+"""A study's folder: `study.json`, and one JSON file in `runs` for each finished run."""
+
+import hashlib
+import itertools
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ..methods.storage import replacing
+from .run import Record
+
+FORMAT = 1
+Cell = tuple[str, str, int]  # problem, algorithm, seed
+
+
+@dataclass
+class Plan:
+    """What a study consists of. Problems and algorithms map names to their descriptions."""
+
+    problems: dict[str, dict[str, Any]]
+    algorithms: dict[str, dict[str, Any]]
+    seeds: list[int]
+    budget: int
+    settings: str
+
+    def cells(self) -> list[Cell]:
+        """Seed by seed, so that a study that is cut short is still balanced."""
+        product = itertools.product(self.seeds, self.problems, self.algorithms)
+        return [(problem, algorithm, seed) for seed, problem, algorithm in product]
+
+    def key(self, cell: Cell) -> str:
+        """Names a run's file, so no text of the user's ends up in a path."""
+        objects = self.problems[cell[0]]["fingerprint"], self.algorithms[cell[1]]["fingerprint"]
+        identity = json.dumps([*cell, *objects, self.budget, self.settings])
+        return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def read_plan(self) -> Plan:
+        path = self.folder / "study.json"
+        try:
+            return Plan(**self._read(path))
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
+            raise ValueError(f"{path} is damaged, or not a study's: {error!r}") from error
+
+    def write_plan(self, plan: Plan) -> None:
+        """Add to what the folder holds, if that has the same budget and settings."""
+        if (self.folder / "study.json").exists():
+            old = self.read_plan()
+            if (old.budget, old.settings) == (plan.budget, plan.settings):
+                seeds = list(dict.fromkeys([*old.seeds, *plan.seeds]))
+                members = old.problems | plan.problems, old.algorithms | plan.algorithms
+                plan = Plan(*members, seeds, plan.budget, plan.settings)
+        self._write(self.folder / "study.json", asdict(plan))
+
+    def read_runs(self, plan: Plan) -> dict[Cell, Record]:
+        """The plan's stored runs. A damaged file counts as a run that is still to do."""
+        records = {}
+        for cell in plan.cells():
+            try:
+                records[cell] = self._read(self._run_path(plan, cell))
+            except (FileNotFoundError, json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+                continue
+        return records
+
+    def write_run(self, plan: Plan, cell: Cell, record: Record) -> None:
+        names = dict(zip(("problem", "algorithm", "seed"), cell, strict=True))
+        self._write(self._run_path(plan, cell), {**names, "budget": plan.budget, **record})
+
+    def _run_path(self, plan: Plan, cell: Cell) -> Path:
+        return self.folder / "runs" / f"{plan.key(cell)}.json"
+
+    @staticmethod
+    def _read(path: Path) -> dict[str, Any]:
+        content = dict(json.loads(path.read_bytes()))
+        if (version := content.pop("format")) > FORMAT:
+            raise ValueError(
+                f"{path} has study format {version}, and this release reads up to {FORMAT}. "
+                "Upgrade pymoo-adaptive to open it."
+            )
+        return content
+
+    @staticmethod
+    def _write(path: Path, content: dict[str, Any]) -> None:
+        with replacing(path) as file:
+            file.write(json.dumps({"format": FORMAT, **content}, allow_nan=False).encode())
