@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from pymoo_adaptive.study.tables import as_markdown
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
+FLOOR = 1e-8  # errors below this count as equal
 
 
 class Command:
@@ -59,3 +60,17 @@ def medians(study: Study) -> pd.DataFrame:
     summary = study.summary()
     table = summary.pivot(index="problem", columns="algorithm", values="median")
     return table.loc[summary["problem"].unique(), summary["algorithm"].unique()]
+
+
+def scores(study: Study) -> pd.DataFrame:
+    """The share of BBOB's 51 targets that each algorithm reaches, and its mean rank."""
+    table = {"BBOB, share of targets": study.targets_reached(optimum=0).iloc[-1]}
+    table["Mean rank"] = study.ranks(FLOOR)
+    return pd.DataFrame(table).sort_values("Mean rank").rename_axis("")
+
+
+def run_parts(description: str | None, *parts: Callable[[Command], None]) -> None:
+    command = Command(description, [part.__name__ for part in parts])
+    for part in parts:
+        if part.__name__ in command.parts:
+            part(command)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pymoo_adaptive.methods.adaptive.method import Adaptive, AdaptiveParameters
 from pymoo_adaptive.methods.bees import BeeParameters, Bees
 from pymoo_adaptive.methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
 from pymoo_adaptive.methods.difference import (
@@ -19,6 +20,11 @@ from pymoo_adaptive.methods.predators import HuntedSwarm, PredatorParameters
 from pymoo_adaptive.methods.swarm import Swarm, SwarmParameters
 
 from .strategy import MethodStrategy
+
+
+@dataclass(eq=False)
+class AdaptiveSearch(AdaptiveParameters, MethodStrategy):
+    method = Adaptive
 
 
 @dataclass(eq=False)

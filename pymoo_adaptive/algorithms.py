@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .algorithm import MethodAlgorithm
+from .methods.adaptive.method import Adaptive, AdaptiveParameters
 from .methods.bees import BeeParameters, Bees
 from .methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
 from .methods.difference import AdaptiveDifferenceParameters, Difference, DifferenceParameters
@@ -14,6 +15,11 @@ from .methods.mopso import FrontSwarm, FrontSwarmParameters
 from .methods.oups import OupsParameters, TrialSwarm
 from .methods.predators import HuntedSwarm, PredatorParameters
 from .methods.swarm import Swarm, SwarmParameters
+
+
+@dataclass(eq=False)
+class AdaptiveSearch(AdaptiveParameters, MethodAlgorithm):
+    method = Adaptive
 
 
 @dataclass(eq=False)

@@ -14,8 +14,9 @@ class _StateColumns(Output):
 
     def initialize(self, algorithm: Any) -> None:
         super().initialize(algorithm)
-        feedback = algorithm._running().feedback
-        names = ["state"] if feedback is None else ["state", "target", feedback.parameter]
+        search = algorithm._running()
+        steered = search.feedback.parameter if search.feedback else search.method.steered
+        names = ["state", "target", steered] if steered else ["state"]
         self.state_columns = [Column(name, width=max(10, len(name))) for name in names]
         self.columns += self.state_columns
 
@@ -24,7 +25,7 @@ class _StateColumns(Output):
         state = algorithm.search_state
         values = state.width, state.target, state.parameter
         for column, value in zip(self.state_columns, values, strict=False):
-            column.set(value)
+            column.set(None if math.isnan(value) else value)
 
 
 class _ValueColumns(Output):

@@ -1,5 +1,6 @@
 """The skeleton that every method fills in."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -38,6 +39,7 @@ class Method(Parameters):
     several_objectives: ClassVar[bool] = False
     never_repeats: ClassVar[bool] = False
     steers_every_batch: ClassVar[bool] = False
+    steered: ClassVar[str] = ""  # the name of what a feedback inside the method steers
 
     pop_size: int
     space: Space
@@ -86,6 +88,10 @@ class Method(Parameters):
     def positions(self) -> Array:
         """Where the search is now. Its spread is measured on these."""
         return self.population.x
+
+    def steering(self) -> tuple[float, float]:
+        """The target and the steered value of a feedback inside the method."""
+        return math.nan, math.nan
 
 
 @dataclass(eq=False, kw_only=True)

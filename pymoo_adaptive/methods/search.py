@@ -145,7 +145,8 @@ class Search:
         x = self.method.positions() if self.started else self.population.x
         steps = self.steps[0] if len(self.steps) == 1 else np.concatenate(self.steps or [x[:0]])
         if self.feedback is None:
-            return SearchState(perturbation(steps), spread(x))
+            inner = self.method.steering() if self.started else ()
+            return SearchState(perturbation(steps), spread(x), *inner)
         target = self.feedback.target(self.progress, self.extent)
         value = getattr(self.method, self.feedback.parameter)
         return SearchState(perturbation(steps), spread(x), target, value)

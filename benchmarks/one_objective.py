@@ -1,0 +1,110 @@
+"""`AdaptiveSearch` beside its peers. It was tuned on BBOB instances 10 and up, and on CEC 2014."""
+
+from typing import Any
+
+import pandas as pd
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.isres import ISRES
+from pymoo.algorithms.soo.nonconvex.pso import PSO
+from pymoo.problems import get_problem
+
+from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch, Study
+from pymoo_adaptive.problems import THESIS_FUNCTIONS, ThesisProblem
+
+from .ablation import SearchWithout
+from .common import FLOOR, Command, medians, run_parts, scores
+from .peers import CMA, Minion
+from .suites import bbob, cec
+
+OURS = {"AdaptiveSearch": AdaptiveSearch()}
+THESIS = {"AdaptiveDifferenceSearch": AdaptiveDifferenceSearch()}
+STRONG = {"IPOP-CMA-ES": CMA(), "L-SHADE": Minion("LSHADE")}
+STRONG |= {"jSO": Minion("jSO"), "ARRDE": Minion("ARRDE")}
+PYMOO = {"pymoo PSO": PSO(), "pymoo DE": DE()}
+
+
+def on_bbob(command: Command, algorithms: Any, n_var: int, budget: int, instances: int) -> Study:
+    problems = bbob(n_var, range(1, 6 if command.full else instances + 1))
+    return command.compare(f"bbob-{n_var}-{budget}", problems, algorithms, budget, 1)
+
+
+def main_table(command: Command) -> None:
+    study = on_bbob(command, OURS | STRONG | THESIS | PYMOO, 10, 20_000, 3)
+    command.publish("bbob", scores(study))
+    ax = study.plot_targets(optimum=0)
+    ax.set(title="BBOB, 10 variables", xlim=(100, 20_000))
+    command.save("bbob", ax.figure)
+    errors = study.runs.assign(function=study.runs["problem"].str.split().str[0])
+    errors = errors.groupby(["function", "algorithm"], sort=False)["value"].median().unstack()
+    errors = errors[[*OURS, *STRONG]].clip(lower=FLOOR)
+    command.publish("bbob losses", errors[errors.min(axis=1) < errors["AdaptiveSearch"]])
+
+
+def other_sizes(command: Command) -> None:
+    algorithms, columns = OURS | STRONG | (PYMOO if command.full else {}), {}
+    for n_var, budget, instances in [
+        (10, 2000, 3),
+        (5, 10_000, 3),
+        (20, 40_000, 1),
+        (10, 100_000, 1),
+    ]:
+        table = scores(on_bbob(command, algorithms, n_var, budget, instances))
+        columns[f"D = {n_var}, {budget:,}"] = table.apply(
+            lambda r: "{:.3f} ({:.2f})".format(*r), axis=1
+        )
+    command.publish("bbob sizes", pd.DataFrame(columns).loc[list(algorithms)])
+
+
+def unseen_suite(command: Command) -> None:
+    algorithms = OURS | STRONG | PYMOO
+    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 5)
+    table = medians(study).clip(lower=FLOOR)
+    table.loc["Mean rank"] = study.ranks(FLOOR)
+    command.publish("cec2022", table)
+
+
+def constrained(command: Command) -> None:
+    problems = {
+        name: get_problem(name) for name in ["pressure_vessel", *(f"g{n}" for n in range(1, 25))]
+    }
+    algorithms = OURS | THESIS | {"pymoo DE": DE(), "pymoo GA": GA(), "pymoo ISRES": ISRES()}
+    study = command.compare("constrained", problems, algorithms, 20_000, 15 if command.full else 3)
+    summary = study.summary()
+    optima = summary["problem"].map(lambda name: problems[name].pareto_front().flat[0])
+    summary["gap"] = (summary["median"] - optima) / optima.abs().clip(lower=1)
+
+    def cell(row: Any) -> str:
+        gap = "none" if row.gap == float("inf") else "0" if row.gap < 1e-6 else f"{row.gap:.1e}"
+        return gap if row.feasible in (0, row.runs) else f"{gap} ({row.feasible}/{row.runs})"
+
+    summary["cell"] = summary.apply(cell, axis=1)
+    table = summary.pivot(index="problem", columns="algorithm", values="cell")
+    table = table.loc[list(problems), list(algorithms)]
+    gaps = summary.pivot(index="problem", columns="algorithm", values="gap").clip(lower=1e-6)
+    table.loc["Feasible runs"] = summary.groupby("algorithm")["feasible"].sum()
+    table.loc["Mean rank"] = gaps.rank(axis=1).mean()
+    command.publish("constrained", table)
+
+
+def many_variables(command: Command) -> None:
+    tables = []
+    for n_var, functions, seeds in [(300, THESIS_FUNCTIONS, 3), (1000, ["sphere", "rastrigin"], 1)]:
+        problems = {f"{f}, D = {n_var:,}": ThesisProblem(f, n_var, shifted=True) for f in functions}
+        study = command.compare(f"large-{n_var}", problems, OURS | THESIS, 200 * n_var, seeds)
+        optima = [problem.pareto_front().item() for problem in problems.values()]
+        tables.append(medians(study).sub(optima, axis=0).clip(lower=FLOOR))
+    command.publish("many variables", pd.concat(tables))
+
+
+def ablation(command: Command) -> None:
+    parts = ["descent", "sweep", "funnel", "feedback", "restarts", "herd", "polish"]
+    algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
+    table = scores(on_bbob(command, algorithms, 10, 20_000, 3)).iloc[:, :1]
+    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 5)
+    table["CEC 2022, mean rank"] = study.ranks(FLOOR)
+    command.publish("search ablation", table.loc[list(algorithms)])
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, main_table, unseen_suite, constrained, other_sizes, many_variables, ablation)

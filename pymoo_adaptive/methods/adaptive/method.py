@@ -1,0 +1,160 @@
+"""The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..base import Method, Proposal
+from ..feedback import Scheduled
+from ..parameters import count
+from ..points import Points
+from .descent import Descent
+from .funnel import Funnel
+from .gaussian import Gaussian
+from .herd import Herd
+from .part import Part
+from .sweep import Sweep
+
+_GENERATION = 100
+_AMPLE = 600  # evaluations for each variable, below which a herd would not converge
+
+
+@dataclass(eq=False)
+class AdaptiveParameters(Scheduled):
+    """The default for one objective: four searches share the budget, with nothing to tune.
+
+    Use it from about 100 evaluations for each variable upwards, with or without constraints,
+    integers and failures. It follows slopes where there are any, scans single variables, narrows
+    a Gaussian under feedback and evolves a population, and gives each more of the budget while it
+    leads. It plans for the budget that it is given, so give it the real one.
+
+    Parameters
+    ----------
+    pop_size : int, optional
+        The size of the first sample, of the evolving population and of a generation. By default
+        the first two follow from the budget, and a generation is 100 evaluations. Batches range
+        from a few points to a whole population.
+
+    References
+    ----------
+    The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), and Tanabe
+    and Fukunaga (2014); the manual's page on the methods gives each reference in full.
+    """
+
+    pop_size: int | None = count(None, low=4, fixed=True)
+
+
+class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
+    """Runs one part at a time. `plan` names the stages left in this round of the `share`."""
+
+    stages: ClassVar[tuple[str, ...]] = (
+        *("descent", "sweep", "funnel", "restarts", "herd"),
+        *("descent", "sweep", "polish"),
+    )
+    steered = "size"
+
+    def generation_size(self) -> int:
+        return self.pop_size or _GENERATION
+
+    def largest_array(self, dims: int) -> int:
+        return max(self.pop_size or 0, 1000) * dims
+
+    def first_size(self) -> int:
+        return self.pop_size or int(np.clip(min(2 * self.space.dims, self.budget / 20), 4, 100))
+
+    def start(self, points: Points) -> None:
+        self.population = self.first = points.best(max(self.first_size(), 500))
+        self.spent, self.in_generation = len(points), 0
+        self.plan, self.share = list(self.stages), self.budget
+        self.restarts_left = 0.0
+        self.descended: Points | None = None
+        self.part: Part | None = None
+        self.stage = ""
+
+    def propose(self) -> Proposal:
+        while self.part is None or self.part.done:
+            self._follow_up()
+            if not self.plan:
+                self._new_round()
+            self.stage = self.plan.pop(0)
+            self.part = getattr(self, f"_{self.stage}")()
+        return self.part.propose()
+
+    def learn(self, points: Points) -> bool:
+        assert self.part is not None
+        self.part.tell(points, self.record.points)
+        self.population = self.part.held
+        self.spent += len(points)
+        ended, self.in_generation = divmod(self.in_generation + len(points), self.generation_size())
+        return ended > 0
+
+    def steering(self) -> tuple[float, float]:
+        if isinstance(self.part, Funnel) and self.part.feedback is not None:
+            return self.part.target, self.part.size
+        return super().steering()
+
+    @property
+    def _left(self) -> float:
+        """The evaluations to plan for. A run that outlasts its budget plans for as many again."""
+        return self.budget - self.spent if self.budget > self.spent else self.spent
+
+    def _follow_up(self) -> None:
+        """Add the stages that the finished part calls for."""
+        part = self.part
+        if part is None:
+            return
+        if self.stage == "descent":
+            self.descended = self.record.points
+        elif self.stage == "sweep":
+            self.plan.insert(0, "descent")
+        elif self.stage in ("restart", "restart_descent"):
+            self.restarts_left -= max(part.spent, 1)
+            self.plan.insert(0, "restart_descent" if self.stage == "restart" else "restart")
+
+    def _new_round(self) -> None:
+        self.plan, self.share, self.first = list(self.stages[2:]), self._left, self.first[:0]
+
+    def _descent(self) -> Part | None:
+        if self.descended is self.record.points:
+            return None
+        limit = max(0.25 * self.share, min(150 * self.space.dims, 0.7 * self.share))
+        return Descent(self.space, self.rng, self.record.points, 0.03 * self.share, limit)
+
+    def _sweep(self) -> Part:
+        allowance = max(0.2 * self.share, min(200 * self.space.dims, 0.35 * self.share))
+        return Sweep(self.space, self.rng, self.record.points, allowance)
+
+    def _funnel(self) -> Part:
+        left = self._left
+        ample = self.share >= _AMPLE * self.space.dims
+        allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
+        gaussian = Gaussian(self.rng.uniform(0.3, 0.7, self.space.dims), 0.25)
+        limits = allowance, 0.95 * left
+        return Funnel(self.space, self.rng, self.population, gaussian, *limits, self.schedule)
+
+    def _restarts(self) -> None:
+        self.restarts_left = min(0.07 * self.share, 0.3 * self._left)
+        self.plan.insert(0, "restart")
+
+    def _restart(self) -> Part | None:
+        """A few random points, from the best of which a descent starts."""
+        if self.restarts_left < 30 * self.space.dims:
+            return None
+        return Herd(self.space, self.rng, self.first[:0], 1, min(2 * self.space.dims, 100))
+
+    def _restart_descent(self) -> Part:
+        allowance = max(0.03 * self.share, 60 * self.space.dims)
+        limit = min(3 * allowance, 0.5 * self._left)
+        return Descent(self.space, self.rng, self.population.best(1), allowance, limit)
+
+    def _herd(self) -> Part | None:
+        if self.share < _AMPLE * self.space.dims:
+            return None
+        allowance = 0.88 * self._left
+        size = self.pop_size or int(np.clip(allowance / 130, 12, min(30 * self.space.dims, 500)))
+        return Herd(self.space, self.rng, self.first, allowance, size)
+
+    def _polish(self) -> Part:
+        best, left = self.record.points, self._left
+        return Funnel(self.space, self.rng, best, Gaussian(best.x[0], 1e-3), 0.25 * left, left)

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from scipy import optimize
+
+from pymoo_adaptive import AdaptiveSearch, Trace
+from pymoo_adaptive.methods.adaptive.descent import Descent
+from pymoo_adaptive.methods.adaptive.funnel import Funnel
+from pymoo_adaptive.methods.adaptive.gaussian import Gaussian
+from pymoo_adaptive.methods.adaptive.herd import Herd
+from pymoo_adaptive.methods.adaptive.quadratic import nearest_feasible
+from pymoo_adaptive.methods.adaptive.sweep import Sweep
+from pymoo_adaptive.methods.space import Space
+from pymoo_adaptive.problems import ThesisProblem
+
+from .support import Objective, Watched, bowl, points
+
+CUBE = Space(np.zeros(5), np.ones(5))
+TURN = np.linalg.qr(np.random.default_rng(0).standard_normal((5, 5)))[0]
+
+
+def valley(x):
+    return (((x - 0.3) @ TURN * np.logspace(0, 2, 5)) ** 2).sum(axis=1)
+
+
+def egg_box(x):
+    return bowl(x) + 0.2 * (1 - np.cos(16 * np.pi * (x - 0.3))).sum(axis=1)
+
+
+def start(function):
+    x = np.full((1, 5), 0.9)
+    return CUBE, np.random.default_rng(1), points(x, function(x))
+
+
+def finish(part, function):
+    best = part.held.best(1)
+    while not part.done:
+        x = CUBE.clip(part.propose()[1])
+        best = (best + (told := points(x, function(x)))).best(1)
+        part.tell(told, best)
+    return best.f[0]
+
+
+@given(seed=st.integers(0, 100))
+def test_the_nearest_feasible_point_agrees_with_scipy(seed):
+    rng = np.random.default_rng(seed)
+    A, inside = rng.standard_normal((6, 3)), rng.standard_normal(3)
+    b = A @ inside + rng.random(6)
+    z, multipliers = nearest_feasible(A, b)
+    constraint = optimize.LinearConstraint(A, ub=b)
+    expected = optimize.minimize(lambda z: z @ z, inside, constraints=constraint, tol=1e-12).x
+    assert z == pytest.approx(expected, abs=1e-4)
+    assert z == pytest.approx(-multipliers @ A, abs=1e-8)
+
+
+def test_contradictory_constraints_have_no_nearest_point():
+    assert nearest_feasible(np.array([[1.0], [-1.0]]), np.array([-1.0, -1.0])) is None
+
+
+def test_descent_solves_a_narrow_valley_in_a_few_iterations():
+    assert finish(Descent(*start(valley), 200, 200), valley) < 1e-8
+
+
+def test_sweep_finds_the_best_dip_of_each_variable_and_soon_gives_up_without_one():
+    assert finish(Sweep(*start(egg_box), 2000), egg_box) < 0.02
+    sweep = Sweep(*start(lambda x: bowl(x - 0.6)), 2000)
+    finish(sweep, lambda x: bowl(x - 0.6))
+    assert sweep.n_scanned == 3
+
+
+def test_the_gaussian_learns_the_inverse_hessian():
+    funnel = Funnel(*start(valley), Gaussian(np.full(5, 0.5), 0.2), 2500, 2500)
+    assert finish(funnel, valley) < 1e-12
+    assert (
+        np.linalg.cond(
+            TURN.T @ funnel.gaussian.matrix @ TURN * np.outer(*2 * [np.logspace(0, 2, 5)])
+        )
+        < 10
+    )
+
+
+def test_feedback_narrows_a_funnel_that_noise_would_keep_wide():
+    rng, widths = np.random.default_rng(0), []
+    for schedule in (None, "exponential"):
+        funnel = Funnel(*start(bowl), Gaussian(np.full(5, 0.5), 0.2), 3000, 3000, schedule)
+        finish(funnel, lambda x: bowl(x) + rng.random(len(x)))
+        widths.append(funnel.width)
+    assert widths[1] < 0.3 * widths[0]
+
+
+def test_the_herd_shrinks_and_converges():
+    herd = Herd(*start(egg_box), 5000, size=40)
+    assert finish(herd, egg_box) < 1e-4
+    assert len(herd.held) < 15
+
+
+@pytest.mark.parametrize("name", ["g5", "g7", "g10", "g15", "pressure_vessel"])
+def test_constrained_optima(name):
+    problem = get_problem(name)
+    result = minimize(problem, AdaptiveSearch(), ("n_eval", 10_000), seed=1)
+    assert result.F[0] == pytest.approx(problem.pareto_front().item(), rel=1e-4)
+
+
+@pytest.mark.parametrize(("vtype", "shape"), [(int, bowl), (float, valley)])
+def test_a_fifth_of_the_evaluations_may_fail(vtype, shape):
+    rng = np.random.default_rng(0)
+    flaky = Objective(lambda X: np.where(rng.random(len(X)) < 0.2, np.nan, shape((X + 23) / 100)))
+    problem = Watched(flaky, -50, 50, size=5, vtype=vtype)
+    assert minimize(problem, AdaptiveSearch(), ("n_eval", 8000), seed=1).F[0] < 1e-8
+
+
+def test_a_thousand_variables_need_no_matrix():
+    trace, problem = Trace(), ThesisProblem("sphere", 1000, shifted=True)
+    result = minimize(problem, AdaptiveSearch(), ("n_eval", 4000), seed=1, callback=trace)
+    assert Gaussian(np.zeros(1000), 1).matrix.shape == (1000,)
+    assert result.F[0] < 0.7 * trace.frame["best"][0]
