@@ -2,10 +2,16 @@
 
 from dataclasses import dataclass
 
-from pymoo_adaptive import AdaptiveSearch
+import numpy as np
+
+from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
+from pymoo_adaptive.methods import Points
 from pymoo_adaptive.methods.adaptive.funnel import Funnel
 from pymoo_adaptive.methods.adaptive.method import Adaptive
 from pymoo_adaptive.methods.adaptive.part import Part
+from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontSwarm
+from pymoo_adaptive.methods.adaptive_surrogate.method import AdaptiveSurrogate
+from pymoo_adaptive.methods.pareto import Archive
 
 
 @dataclass(eq=False, kw_only=True)
@@ -28,4 +34,45 @@ class _SearchWithout(Adaptive):
 @dataclass(eq=False, kw_only=True)
 class SearchWithout(AdaptiveSearch):
     method = _SearchWithout
+    without: str = ""
+
+
+@dataclass(eq=False, kw_only=True)
+class _SurrogateWithout(AdaptiveSurrogate):
+    without: str = ""
+
+    def shares(self) -> np.ndarray:
+        if self.without == "feedback":
+            return np.array([not self.region.has_converged, 1.0, 1.0])
+        return super().shares() * [name != self.without for name in ("quadratic", "RBF", "probes")]
+
+
+@dataclass(eq=False, kw_only=True)
+class SurrogateWithout(AdaptiveSurrogateSearch):
+    method = _SurrogateWithout
+    without: str = ""
+
+
+@dataclass(eq=False, kw_only=True)
+class _FrontWithout(AdaptiveFrontSwarm):
+    without: str = ""
+
+    def new_record(self, empty: Points) -> Archive:
+        crowding = self.without == "hypervolume"
+        return Archive(empty, self.archive_size) if crowding else super().new_record(empty)
+
+    def start(self, points: Points) -> None:
+        self.moves = tuple(move for move in self.moves if move != self.without)
+        self.scouting *= self.without != "scout"
+        super().start(points)
+
+    def propose(self) -> tuple:
+        if self.without == "feedback":
+            self.successes[:] = 1
+        return super().propose()
+
+
+@dataclass(eq=False, kw_only=True)
+class FrontWithout(AdaptiveMOPSO):
+    method = _FrontWithout
     without: str = ""

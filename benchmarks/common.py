@@ -74,3 +74,13 @@ def run_parts(description: str | None, *parts: Callable[[Command], None]) -> Non
     for part in parts:
         if part.__name__ in command.parts:
             part(command)
+
+
+def side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Several `scores` as columns, each cell with the share of targets and then the mean rank."""
+    return pd.DataFrame(
+        {
+            name: table.apply(lambda row: "{:.3f} ({:.2f})".format(*row), axis=1)
+            for name, table in tables.items()
+        }
+    )

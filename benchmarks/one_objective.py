@@ -13,7 +13,7 @@ from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch, Study
 from pymoo_adaptive.problems import THESIS_FUNCTIONS, ThesisProblem
 
 from .ablation import SearchWithout
-from .common import FLOOR, Command, medians, run_parts, scores
+from .common import FLOOR, Command, medians, run_parts, scores, side_by_side
 from .peers import CMA, Minion
 from .suites import bbob, cec
 
@@ -49,11 +49,10 @@ def other_sizes(command: Command) -> None:
         (20, 40_000, 1),
         (10, 100_000, 1),
     ]:
-        table = scores(on_bbob(command, algorithms, n_var, budget, instances))
-        columns[f"D = {n_var}, {budget:,}"] = table.apply(
-            lambda r: "{:.3f} ({:.2f})".format(*r), axis=1
+        columns[f"D = {n_var}, {budget:,}"] = scores(
+            on_bbob(command, algorithms, n_var, budget, instances)
         )
-    command.publish("bbob sizes", pd.DataFrame(columns).loc[list(algorithms)])
+    command.publish("bbob sizes", side_by_side(columns).loc[list(algorithms)])
 
 
 def unseen_suite(command: Command) -> None:

@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 
 from pymoo_adaptive.methods.adaptive.method import Adaptive, AdaptiveParameters
+from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontParameters, AdaptiveFrontSwarm
+from pymoo_adaptive.methods.adaptive_surrogate.method import (
+    AdaptiveSurrogate,
+    AdaptiveSurrogateParameters,
+)
 from pymoo_adaptive.methods.bees import BeeParameters, Bees
 from pymoo_adaptive.methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
 from pymoo_adaptive.methods.difference import (
@@ -25,6 +30,16 @@ from .strategy import MethodStrategy
 @dataclass(eq=False)
 class AdaptiveSearch(AdaptiveParameters, MethodStrategy):
     method = Adaptive
+
+
+@dataclass(eq=False)
+class AdaptiveSurrogateSearch(AdaptiveSurrogateParameters, MethodStrategy):
+    method = AdaptiveSurrogate
+
+
+@dataclass(eq=False)
+class AdaptiveMOPSO(AdaptiveFrontParameters, MethodStrategy):
+    method = AdaptiveFrontSwarm
 
 
 @dataclass(eq=False)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .algorithm import MethodAlgorithm
 from .methods.adaptive.method import Adaptive, AdaptiveParameters
+from .methods.adaptive_mopso import AdaptiveFrontParameters, AdaptiveFrontSwarm
+from .methods.adaptive_surrogate.method import AdaptiveSurrogate, AdaptiveSurrogateParameters
 from .methods.bees import BeeParameters, Bees
 from .methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
 from .methods.difference import AdaptiveDifferenceParameters, Difference, DifferenceParameters
@@ -20,6 +22,16 @@ from .methods.swarm import Swarm, SwarmParameters
 @dataclass(eq=False)
 class AdaptiveSearch(AdaptiveParameters, MethodAlgorithm):
     method = Adaptive
+
+
+@dataclass(eq=False)
+class AdaptiveSurrogateSearch(AdaptiveSurrogateParameters, MethodAlgorithm):
+    method = AdaptiveSurrogate
+
+
+@dataclass(eq=False)
+class AdaptiveMOPSO(AdaptiveFrontParameters, MethodAlgorithm):
+    method = AdaptiveFrontSwarm
 
 
 @dataclass(eq=False)

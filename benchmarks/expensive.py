@@ -1,0 +1,56 @@
+"""`AdaptiveSurrogateSearch` beside its peers. It was tuned on BBOB instances 10 and up."""
+
+import pandas as pd
+
+from pymoo_adaptive import AdaptiveSurrogateSearch, HybridSurrogatePSO
+
+from .ablation import SurrogateWithout
+from .common import Command, medians, run_parts, scores, side_by_side
+from .papers.cells import printed
+from .peers import CMA, COBYQA, DYCORS
+from .suites import bbob, cec
+
+NAME = "AdaptiveSurrogateSearch"
+OURS = {NAME: AdaptiveSurrogateSearch()}
+PEERS = {"COBYQA": COBYQA(), "DYCORS": DYCORS(), "lq-CMA-ES": CMA(surrogate=True)}
+
+
+def few_variables(command: Command) -> None:
+    tables, times = {}, {}
+    for n_var, instances in [(10, 2), (5, 2), (20, 1)]:
+        problems = bbob(n_var, range(1, 6 if command.full else instances + 1))
+        study = command.compare(f"expensive-{n_var}", problems, OURS | PEERS, 20 * n_var, 1)
+        tables[f"D = {n_var}, {20 * n_var}"] = scores(study)
+        seconds = study.runs.groupby("algorithm")["cpu_seconds"].median()
+        times[f"ms, D = {n_var}"] = 1000 * seconds / (20 * n_var)
+    command.publish("expensive bbob", side_by_side(tables).join(pd.DataFrame(times)))
+
+
+def fifty_variables(command: Command) -> None:
+    problems, seeds = cec(2013, 50), 5 if command.full else 1
+    ours = medians(command.compare("expensive-50", problems, OURS, 1000, seeds))[NAME]
+    paper = printed("hybrid-surrogate-pso").query("n_var == 50 and evaluations == 1000")
+    paper = paper.set_index("function")[["hybrid", "oups"]]
+    losses = ours.index[ours >= paper.min(axis=1)]
+    wins = {"Better than both": f"{28 - len(losses)} of 28", "Not on": ", ".join(losses)}
+    command.publish("expensive paper", pd.DataFrame({NAME: wins}).T)
+
+    seven = {f"F{n}": problems[f"F{n}"] for n in (1, 2, 6, 11, 14, 17, 22)}
+    algorithms = OURS | {"HybridSurrogatePSO": HybridSurrogatePSO(), "DYCORS": DYCORS()}
+    study = command.compare("expensive-50", seven, algorithms, 1000, seeds)
+    table = medians(study)
+    table.loc["Mean rank"] = study.ranks()
+    table.loc["CPU seconds a run"] = study.runs.groupby("algorithm")["cpu_seconds"].median()
+    command.publish("expensive cec", table)
+
+
+def ablation(command: Command) -> None:
+    parts = ["quadratic", "RBF", "probes", "feedback"]
+    algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
+    problems = bbob(10, range(1, 6 if command.full else 3))
+    study = command.compare("expensive-10", problems, algorithms, 200, 1)
+    command.publish("expensive ablation", scores(study).loc[list(algorithms)])
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, few_variables, fifty_variables, ablation)

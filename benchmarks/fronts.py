@@ -1,0 +1,119 @@
+"""The swarms for several objectives beside pymoo's algorithms, all with 100 points."""
+
+import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pymoo.algorithms.moo.cmopso import CMOPSO
+from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.population import Population
+from pymoo.indicators.igd_plus import IGDPlus
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+from pymoo_adaptive import FPOMOPSO, MOPSO, AdaptiveMOPSO, CoverRate, Study
+from pymoo_adaptive.problems import FPOProblem
+
+from .ablation import FrontWithout
+from .common import Command, medians, run_parts
+from .suites import InsideZDT
+
+OURS = {"AdaptiveMOPSO": AdaptiveMOPSO()}
+PAPER = {"MOPSO": MOPSO(), "FPOMOPSO": FPOMOPSO()}
+PEERS = {"NSGA-II": NSGA2(), "SMS-EMOA": SMSEMOA(), "CMOPSO": CMOPSO(pop_size=100)}
+PEERS["MOPSO_CD"] = MOPSO_CD(pop_size=100, archive_size=100)
+
+PROBLEMS = {f"zdt{n}": get_problem(f"zdt{n}") for n in (1, 2, 3, 4, 6)}
+PROBLEMS |= {f"zdt{n} inside": InsideZDT(f"zdt{n}") for n in (1, 2, 3, 4, 6)}
+PROBLEMS |= {f"zdt{n} rotated": InsideZDT(f"zdt{n}", rotated=True) for n in (1, 2)}
+PROBLEMS |= {f"dtlz{n}": get_problem(f"dtlz{n}", n_obj=3) for n in range(1, 8)}
+PROBLEMS |= {name: get_problem(name) for name in ("bnh", "tnk", "osy", "welded_beam")}
+# Somewhat beyond the worst values on each true front.
+REFERENCES = {name: [1.1] * problem.n_obj for name, problem in PROBLEMS.items()}
+REFERENCES |= {"dtlz1": [0.55] * 3, "dtlz7": [0.95, 0.95, 6.6], "bnh": [150, 55]}
+REFERENCES |= {"tnk": [1.15, 1.15], "osy": [-20, 85], "welded_beam": [40, 0.02]}
+
+
+def run(command: Command, algorithms: Any, budget: int = 20_000, seeds: int = 3) -> Study:
+    seeds = 11 if command.full else seeds
+    return command.compare(
+        f"fronts-{budget}", PROBLEMS, algorithms, budget, seeds, reference_points=REFERENCES
+    )
+
+
+def hypervolume(command: Command) -> None:
+    study = run(command, OURS | PEERS)
+    table = medians(study).clip(lower=0).map(lambda volume: f"{volume:.5g}")
+    table.insert(0, "Reference point", [", ".join(map(str, REFERENCES[p])) for p in table.index])
+    table.loc["Mean rank"] = study.ranks()
+    # The peers do not plan for a budget, so their fronts at half time stand for shorter runs.
+    half = study.curves.query("n_eval <= 10_200 and algorithm != 'AdaptiveMOPSO'")
+    half = half.groupby(["problem", "algorithm", "seed"])["value"].last().unstack(fill_value=0)
+    shorter = medians(run(command, OURS, 10_000)).join(half.median(axis=1).unstack()).fillna(0)
+    table.loc["Mean rank at 10,000"] = shorter.rank(axis=1, ascending=False).mean()
+    table.loc["CPU seconds a run"] = study.runs.groupby("algorithm")["cpu_seconds"].median()
+    command.publish("fronts", table)
+
+
+def distance(command: Command) -> None:
+    problems = {
+        name: p for name, p in PROBLEMS.items() if name[:4] in ("zdt1", "zdt2", "zdt3", "zdt4")
+    }
+    problems = {name: p for name, p in problems.items() if "rotated" not in name}
+    problems |= {
+        f"{f}, D = 10": FPOProblem(f, 10, shifted=True) for f in ("griewank", "ackley", "rastrigin")
+    }
+    algorithms = OURS | PAPER | {'merge="dominance"': FPOMOPSO(merge="dominance")}
+    runs = command.compare("fronts-20000", problems, algorithms, 20_000, 5).runs
+    runs["distance"] = [
+        IGDPlus(problems[r.problem].pareto_front())(np.array(r.solution)) for r in runs.itertuples()
+    ]
+    table = runs.pivot_table("distance", "problem", "algorithm", "median", sort=False)
+    constrained = {name: PROBLEMS[name] for name in ("bnh", "tnk", "welded_beam")}
+    more = command.compare("fronts-20000", constrained, algorithms, 20_000, 5).runs
+    more["cover"] = [CoverRate()(np.array(front)) for front in more["solution"]]
+    cover = more.pivot_table("cover", "problem", "algorithm", "median", sort=False)
+    command.publish(
+        "fronts distance", pd.concat([table, cover.rename(lambda p: f"{p}, cover rate")])
+    )
+
+
+def speed(command: Command) -> None:
+    seconds = {}
+    for name, algorithm in (OURS | PAPER | PEERS).items():
+        seconds[name] = _seconds(PROBLEMS["zdt1"], algorithm, 20_000)
+    problem = FPOProblem("ackley", 2)
+    X = problem.pareto_set(10_000)
+    large = MOPSO(archive_size=None, sampling=Population.new(X=X, F=problem.evaluate(X)))
+    seconds["MOPSO, 10,000 points in the archive"] = _seconds(problem, large, 20_000)
+    table = pd.Series(seconds).to_frame("CPU seconds")
+    table["Ratio to NSGA-II"] = table["CPU seconds"] / seconds["NSGA-II"]
+    command.publish("fronts speed", table)
+
+
+def _seconds(problem: Any, algorithm: Any, budget: int) -> float:
+    start = time.process_time()
+    minimize(problem, algorithm, ("n_eval", budget), seed=1)
+    return time.process_time() - start
+
+
+def ablation(command: Command) -> None:
+    parts = ["scout", "hypervolume", "feedback", "flight", "difference", "exchange", "jump"]
+    variants = {f"without {part}": FrontWithout(without=part) for part in parts}
+    study = run(command, OURS | variants, seeds=1)
+    volumes = medians(study).clip(lower=0)
+    shares = volumes.div(volumes.max(axis=1), axis=0)
+    table = pd.DataFrame(
+        {
+            "Mean rank": study.ranks(),
+            "Mean share of the best hypervolume": shares.mean().map("{:.4f}".format),
+        }
+    )
+    command.publish("fronts ablation", table.loc[list(volumes)])
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, distance, hypervolume, speed, ablation)

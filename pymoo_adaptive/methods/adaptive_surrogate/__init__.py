@@ -1,0 +1,1 @@
+"""`AdaptiveSurrogateSearch`: advisers that propose points, and the method that weighs them."""

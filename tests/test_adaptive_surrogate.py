@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+from pymoo_adaptive import AdaptiveSurrogateSearch
+from pymoo_adaptive.methods.adaptive_surrogate.method import QUADRATIC
+from pymoo_adaptive.methods.adaptive_surrogate.subproblem import ball_step
+from pymoo_adaptive.methods.surrogates.quadratic import LocalQuadratic
+from pymoo_adaptive.problems import ThesisProblem
+
+from .support import Objective, Watched, bowl
+
+
+def run(problem, budget, **options):
+    return minimize(problem, AdaptiveSurrogateSearch(**options), ("n_eval", budget), seed=1)
+
+
+@pytest.mark.parametrize(("interacting", "n_points"), [(True, 25), (False, 12)])
+def test_the_model_recovers_a_quadratic(interacting, n_points):
+    rng = np.random.default_rng(0)
+    g, root, z = rng.normal(size=4), rng.normal(size=(4, 4)), rng.normal(size=(n_points, 4)) / 5
+    H = root @ root.T * (1 if interacting else np.eye(4))
+    model = LocalQuadratic(z, (z @ g + (z @ H * z).sum(axis=1) / 2)[:, None])
+    assert model.gradients[0] == pytest.approx(g, abs=0.01)
+    assert model.hessians[0] == pytest.approx(H, abs=0.05)
+
+
+@given(seed=st.integers(0, 100))
+def test_the_ball_step_is_nearly_the_best_in_the_ball(seed):
+    rng = np.random.default_rng(seed)
+    g, H, z = rng.normal(size=2), rng.normal(size=(2, 2)), rng.uniform(-1, 1, (4000, 2))
+    H += H.T
+    z = np.vstack([ball_step(g, H, 1.0), z[np.linalg.norm(z, axis=1) < 1]])
+    values = z @ g + (z @ H * z).sum(axis=1) / 2
+    assert np.linalg.norm(z[0]) <= 1.001
+    assert values[0] < 0.8 * values.min()
+
+
+def test_evaluations_go_to_the_adviser_that_gains():
+    def favourite(problem, budget):
+        shares = []
+        note = lambda a: shares.append(a._search.method.shares())  # noqa: E731
+        run(problem, budget, callback=note)
+        return np.mean(shares, axis=0).argmax()
+
+    assert favourite(ThesisProblem("rosenbrock", 5, shifted=True), 120) == QUADRATIC
+    spikes = Objective(lambda X: np.sin(1e4 * X).sum(axis=1))
+    assert favourite(Watched(spikes, size=20), 250) != QUADRATIC
+
+
+@pytest.mark.parametrize("n_offsprings", [1, 6])
+def test_batches_are_distinct_and_solve_a_bowl(n_offsprings):
+    problem = Watched(Objective(), size=5)
+    assert run(problem, 97, n_offsprings=n_offsprings).F[0] < 1e-8
+    assert {len(batch) for batch in problem.batches[1:5]} == {n_offsprings}
+    assert len(np.unique(problem.seen, axis=0)) == 97
+
+
+@pytest.mark.parametrize("name", ["g4", "g6", "g11", "g24", "pressure_vessel"])
+def test_constraints_are_modelled(name):
+    problem = get_problem(name)
+    assert run(problem, 150).F[0] == pytest.approx(problem.pareto_front().item(), rel=0.01)
+
+
+def test_it_learns_to_avoid_a_failing_region():
+    problem = Watched(Objective(lambda X: np.where(X[:, 0] > 0, np.nan, bowl(X))))
+    assert run(problem, 120).F[0] < 0.09 + 0.02
+    assert np.isnan(np.concatenate(problem.values)).mean() < 0.3
+
+
+def test_a_used_up_basin_is_left_and_its_best_kept():
+    problem = Watched(Objective(), size=2)
+    assert run(problem, 300).F[0] < 1e-15
+    assert sum(len(batch) > 1 for batch in problem.batches) > 1
