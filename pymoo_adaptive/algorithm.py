@@ -13,6 +13,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
+from pymoo.core.termination import Termination
 
 from .callbacks import BatchCallback, callbacks_in
 from .display import FrontOutput, PacedDisplay, SearchOutput
@@ -176,10 +177,9 @@ class MethodAlgorithm(FrontEnd, Algorithm):
     def has_next(self) -> bool:
         """Whether the run goes on."""
         search = self._running()
-        self.termination = as_termination(self.termination)
+        limits = self._limits()
         if search.used_up or self.termination.has_terminated():
             return False
-        limits = horizon_of(self.termination)
         spent = self._counted if search.n_asked else self.evaluator.n_eval
         return spent < limits.evaluations and search.generation < limits.generations
 
@@ -228,11 +228,15 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         return result
 
+    def _limits(self) -> Horizon:
+        if not isinstance(self.termination, Termination):
+            self.termination = as_termination(self.termination)
+        return horizon_of(self.termination)
+
     def _read_settings(self) -> None:
         """Look at the termination and the callback again, since users replace them in a run."""
         search = self._running()
-        self.termination = as_termination(self.termination)
-        horizon = horizon_of(self.termination)
+        horizon = self._limits()
         self._max_evaluations = horizon.evaluations
         search.pace(Horizon(self.max_evals) if self.max_evals else horizon)
         self._listeners = [c for c in callbacks_in(self.callback) if isinstance(c, BatchCallback)]

@@ -11,8 +11,8 @@ from pymoo_adaptive.methods.adaptive.descent import Descent
 from pymoo_adaptive.methods.adaptive.funnel import Funnel
 from pymoo_adaptive.methods.adaptive.gaussian import Gaussian
 from pymoo_adaptive.methods.adaptive.herd import Herd
-from pymoo_adaptive.methods.adaptive.quadratic import nearest_feasible
 from pymoo_adaptive.methods.adaptive.sweep import Sweep
+from pymoo_adaptive.methods.least_distance import nearest_feasible
 from pymoo_adaptive.methods.space import Space
 from pymoo_adaptive.problems import ThesisProblem
 

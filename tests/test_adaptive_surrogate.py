@@ -65,10 +65,20 @@ def test_constraints_are_modelled(name):
     assert run(problem, 150).F[0] == pytest.approx(problem.pareto_front().item(), rel=0.01)
 
 
-def test_it_learns_to_avoid_a_failing_region():
-    problem = Watched(Objective(lambda X: np.where(X[:, 0] > 0, np.nan, bowl(X))))
-    assert run(problem, 120).F[0] < 0.09 + 0.02
-    assert np.isnan(np.concatenate(problem.values)).mean() < 0.3
+def failing_beyond(limit):
+    return Watched(Objective(lambda X: np.where(X.sum(axis=1) > limit, np.nan, bowl(X))), size=6)
+
+
+def test_it_slides_along_the_edge_of_a_failing_region():
+    assert run(failing_beyond(0.5), 120).F[0] < 1.25 * 1.3**2 / 6
+
+
+def test_it_spends_little_in_a_failing_region():
+    # Three quarters of this box fail.
+    problem = failing_beyond(2.2)
+    problem.xu[:] = 2.2
+    assert run(problem, 120).F[0] < 1e-6
+    assert np.isnan(np.concatenate(problem.values)).mean() < 0.25
 
 
 def test_a_used_up_basin_is_left_and_its_best_kept():

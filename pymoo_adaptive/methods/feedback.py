@@ -56,7 +56,9 @@ def perturbation(steps: Array) -> float:
     """The root mean square step (eq. 5.1), each coordinate capped at the box's width (5.2)."""
     if not steps.size:
         return math.nan
-    return math.sqrt(np.minimum(steps * steps, 1.0).sum() / steps.size)
+    total = np.vdot(steps, steps)
+    # Below 1 in all, no coordinate needs the cap.
+    return math.sqrt((total if total < 1 else np.minimum(steps * steps, 1.0).sum()) / steps.size)
 
 
 def spread(x: Array) -> float:

@@ -41,9 +41,13 @@ def difference_step(
     rng: Generator, x: Array, better: Array, other: Array, alpha: float, beta: float
 ) -> Array:
     """A pull towards a better point plus a jitter as wide as the population (Kumagai, eq. 6.1)."""
-    pull = rng.random(x.shape) * (better - x)
-    jitter = (rng.random(x.shape) - 0.5) * (other - x)
-    return alpha * pull + beta * jitter
+    pull, jitter = rng.random(x.shape), rng.random(x.shape)
+    pull *= better - x
+    pull *= alpha
+    jitter -= 0.5
+    jitter *= other - x
+    jitter *= beta
+    return np.add(pull, jitter, out=pull)
 
 
 def particle_velocity(

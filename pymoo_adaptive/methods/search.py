@@ -60,6 +60,8 @@ class Search:
 
     def pace(self, horizon: Horizon) -> None:
         """Set the limits that schedules follow. Without any, the default budget stands in."""
+        if horizon == self.horizon != ENDLESS and horizon.seconds == math.inf:
+            return
         method = self.method
         default = method.default_budget(self.space.n_var)
         self.horizon = Horizon(default) if horizon == ENDLESS else horizon

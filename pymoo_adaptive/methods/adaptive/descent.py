@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..base import Proposal
+from ..least_distance import nearest_feasible
 from ..points import Points
 from ..space import Array, Space
 from .part import Part
-from .quadratic import nearest_feasible
 
 MAX_VARIABLES = 400  # an iteration's algebra is cubic in their number
 # Tried in turn, each when the one before stalls: the difference, whether it is central, and the

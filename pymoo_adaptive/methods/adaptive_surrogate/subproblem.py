@@ -39,25 +39,32 @@ def bounded_step(
 
 
 def constrained_step(
-    model: LocalQuadratic, margins: Array, caution: Array, radius: float, low: Array, high: Array
+    gradients: Array,
+    hessians: Array,
+    margins: Array,
+    caution: Array,
+    radius: float,
+    low: Array,
+    high: Array,
 ) -> Array:
     """The best offset that the modelled constraints allow or, failing that, the least violation.
 
-    `margins` are the constraints at the centre. A step stays further inside each the longer it
-    is, by `caution`, since the model is less sure there.
+    The first model is the objective's. `margins` are the constraints at the centre. A step
+    stays further inside each the longer it is, by `caution`, since the model is less sure there.
     """
     from scipy.optimize import minimize
 
-    curvatures = np.abs(model.hessians).max(axis=(1, 2))
-    sizes = radius * np.linalg.norm(model.gradients, axis=1) + radius**2 * curvatures
+    curvatures = np.abs(hessians).max(axis=(1, 2))
+    sizes = radius * np.linalg.norm(gradients, axis=1) + radius**2 * curvatures
     sizes = np.where(sizes > 1e-100, sizes, 1)
     caution = caution * radius
 
     def values(u: Array) -> Array:
-        return model.predict(radius * u) / sizes
+        z = radius * u
+        return (gradients @ z + hessians @ z @ z / 2) / sizes
 
     def slopes(u: Array) -> Array:
-        return model.slopes(radius * u) * radius / sizes[:, None]
+        return (gradients + hessians @ (radius * u)) * radius / sizes[:, None]
 
     def slack(u: Array) -> Array:
         inside = -margins / sizes[1:] - values(u)[1:] - caution * (u @ u) - 1e-9

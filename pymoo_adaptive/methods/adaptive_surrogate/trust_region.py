@@ -70,10 +70,16 @@ class TrustRegion:
         space, best, margins = evidence.space, evidence.best, evidence.outputs[0, 1:]
         low = np.minimum(space.clip(best - 1) - best, 0)
         high = np.maximum(space.clip(best + 1) - best, 0)
-        if len(margins):
+        if len(margins) or evidence.edge is not None:
+            gradients = model.gradients @ self.metric.T
+            hessians = self.metric @ model.hessians @ self.metric.T
+            if evidence.edge is not None:  # one more constraint, which is linear
+                gradients = np.vstack([gradients, evidence.edge[:-1]])
+                hessians = np.concatenate([hessians, 0 * hessians[:1]])
+                margins = np.append(margins, evidence.edge[-1])
             # The two sides of an equality leave no room for caution.
             caution = self.caution * (np.arange(len(margins)) < evidence.n_ieq)
-            offset = constrained_step(model, margins, caution, self.radius, low, high)
+            offset = constrained_step(gradients, hessians, margins, caution, self.radius, low, high)
         else:
             offset = bounded_step(model, self.metric, self.radius, low, high)
         x = space.snap((best + offset)[None])

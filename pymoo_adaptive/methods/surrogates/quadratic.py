@@ -54,13 +54,6 @@ class LocalQuadratic:
         inner = z @ self.z.T
         return self.slope_variance * inner + (z * z) @ (self.z * self.z).T, inner * inner
 
-    def predict(self, z: Array) -> Array:
-        """Every output at one offset."""
-        return self.gradients @ z + self.hessians @ z @ z / 2
-
-    def slopes(self, z: Array) -> Array:
-        return self.gradients + self.hessians @ z
-
     def uncertainty(self, z: Array) -> Array:
         """The variance of the prediction at each offset, up to a factor."""
         from scipy.linalg import cho_solve

@@ -1,8 +1,8 @@
-"""The small quadratic programme inside a step of `Descent`."""
+"""The shortest vector that meets linear inequalities: a small quadratic programme."""
 
 import numpy as np
 
-from ..space import Array
+from .space import Array
 
 
 def nearest_feasible(A: Array, b: Array) -> tuple[Array, Array] | None:
