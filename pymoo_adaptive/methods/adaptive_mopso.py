@@ -31,12 +31,13 @@ class AdaptiveFrontParameters(FrontParameters):
     References
     ----------
     It takes up the aim of Murosawa, Yoo and Yokoyama, and thins as Beume, Naujoks and Emmerich
-    (2007) do; the manual's page on the methods gives each reference in full.
+    (2007) do; the manual's page on the methods has the details.
     """
 
 
 class Scout(Adaptive):
     stages = ("descent", "sweep", "funnel", "descent", "sweep", "polish")
+    sweep_share = 0.8
 
 
 class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):

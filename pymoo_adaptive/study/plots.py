@@ -39,7 +39,8 @@ def draw_convergence(
     values = np.array(list(quartiles.values()))
     values = values[np.isfinite(values)]
     positive = values[values > 0]
-    if len(positive) and values.min() >= 0 and positive.max() > 30 * positive.min():
+    spans_decades = len(positive) and values.min() >= 0 and positive.max() > 10 * positive.min()
+    if spans_decades and label != "hypervolume":
         ax.set_yscale("log")
     ax.set(title=_literal(problem), xlabel="evaluations", ylabel=label)
     ax.legend(fontsize="small")

@@ -6,7 +6,7 @@ from ..base import Proposal
 from ..least_distance import nearest_feasible
 from ..points import Points
 from ..space import Array, Space
-from .part import Part
+from .part import Part, vertex
 
 MAX_VARIABLES = 400  # an iteration's algebra is cubic in their number
 # Tried in turn, each when the one before stalls: the difference, whether it is central, and the
@@ -143,10 +143,7 @@ class Descent(Part):
         elif k == last and patient and t[k] * length < 1:
             self.trying = t[k] * np.array([3.0, 10.0])
         elif k < last and not self.has_vertex:
-            (a, b, c), (fa, fb, fc) = t[k - 1 : k + 2], merit[k - 1 : k + 2]
-            p, q = (b - a) * (fc - fb), (c - b) * (fa - fb)
-            vertex = b + ((c - b) * q - (b - a) * p) / (2 * (p + q))
-            self.trying = np.array([vertex if a < vertex < c else (a + b) / 2])
+            self.trying = vertex(t[k - 1 : k + 2], merit[k - 1 : k + 2])[None]
             self.has_vertex = True
         else:
             self.move = (self.line.x[k] - self.held.x[0])[self.real]

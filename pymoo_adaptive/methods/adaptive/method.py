@@ -39,7 +39,7 @@ class AdaptiveParameters(Scheduled):
     References
     ----------
     The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), and Tanabe
-    and Fukunaga (2014); the manual's page on the methods gives each reference in full.
+    and Fukunaga (2014); the manual's page on the methods has the details.
     """
 
     pop_size: int | None = count(None, low=4, fixed=True)
@@ -52,6 +52,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         *("descent", "sweep", "funnel", "restarts", "herd"),
         *("descent", "sweep", "polish"),
     )
+    sweep_share: ClassVar[float] = 0.35  # the most, where the budget is small
     steered = "size"
 
     def generation_size(self) -> int:
@@ -122,7 +123,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         return Descent(self.space, self.rng, self.record.points, 0.03 * self.share, limit)
 
     def _sweep(self) -> Part:
-        allowance = max(0.2 * self.share, min(200 * self.space.dims, 0.35 * self.share))
+        allowance = max(0.2 * self.share, min(300 * self.space.dims, self.sweep_share * self.share))
         return Sweep(self.space, self.rng, self.record.points, allowance)
 
     def _funnel(self) -> Part:

@@ -1,10 +1,12 @@
 """What the parts of `AdaptiveSearch` have in common."""
 
+from typing import Any
+
 import numpy as np
 
 from ..base import Proposal
 from ..points import Points
-from ..space import Space
+from ..space import Array, Space
 
 _HOPELESS = 20  # windows that a part would need to catch up, at which it stops early
 _PROMISING = 3  # and within which it may go beyond its allowance
@@ -67,3 +69,15 @@ class Part:
             self.done = self.done or _HOPELESS * gain < behind
         else:
             self.done = self.done or not _PROMISING * gain > behind
+
+
+def vertex(places: Any, values: Any) -> Array:
+    """The lowest point of the parabola through three points, of which the middle one is lowest.
+
+    Where there is none, the middle of the wider side.
+    """
+    (a, b, c), (fa, fb, fc) = places, values
+    with np.errstate(all="ignore"):
+        p, q = (b - a) * (fc - fb), (c - b) * (fa - fb)
+        lowest = b + ((c - b) * q - (b - a) * p) / (2 * (p + q))
+    return np.where((a < lowest) & (lowest < c), lowest, (b + np.where(c - b > b - a, c, a)) / 2)

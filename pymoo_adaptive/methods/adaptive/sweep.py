@@ -5,9 +5,11 @@ import numpy as np
 from ..base import Proposal
 from ..points import Points
 from ..space import Array, Space
-from .part import Part
+from .part import Part, vertex
 
-_ZOOMS = 3
+_ZOOMS, _HALVINGS = 3, 1
+_DIPS = 6  # points of a scan for each dip that is followed up
+_NEAR = 0.15
 _JUMP = 0.005  # a move longer than this has found another dip
 
 
@@ -38,7 +40,11 @@ class Sweep(Part):
             n = self.n_scan
             if self.space.integer[self.space.free][self.variable]:
                 n = int(min(n, self.space.width[self.variable]))
-            self.places = self._new((np.arange(n) + self.rng.random(n)) / n)
+            places = (np.arange(n) + self.rng.random(n)) / n
+            if self.n_scanned // self.space.dims % 2:  # every other pass looks closer by
+                low, high = np.clip(self.best.x[0, self.variable] + np.array([-_NEAR, _NEAR]), 0, 1)
+                places = low + places * (high - low)
+            self.places = self._new(places)
         return self.best.x, self._line(self.places)
 
     def learn(self, points: Points) -> None:
@@ -69,11 +75,15 @@ class Sweep(Part):
         return places[:1] if at_least_one and not len(new) else new
 
     def _around_dips(self) -> Array:
-        """The midpoints on both sides of the best local minima along the line."""
+        """Places near the best local minima: first the midpoints, then a parabola's vertex."""
         t, first = np.unique(self.held.x[:, self.variable], return_index=True)
         key = self.held.key[first]
         is_dip = np.append(True, key[1:] <= key[:-1]) & np.append(key[:-1] <= key[1:], True)
         dips = np.flatnonzero(is_dip)
-        dips = dips[key[dips].argsort(kind="stable")[: max(1, self.n_scan // 10)]]
+        dips = dips[key[dips].argsort(kind="stable")[: max(2, self.n_scan // _DIPS)]]
         ends = np.concatenate([[0], t, [1]])
-        return np.concatenate([ends[dips] + t[dips], t[dips] + ends[dips + 2]]) / 2
+        a, b, c = ends[dips], t[dips], ends[dips + 2]
+        if self.n_zooms <= _HALVINGS:
+            return np.concatenate([a + b, b + c]) / 2
+        f = np.concatenate([[np.inf], np.where(key.real == 0, key.imag, np.inf), [np.inf]])
+        return vertex((a, b, c), (f[dips], f[dips + 1], f[dips + 2]))
