@@ -37,7 +37,7 @@ REFERENCES |= {"dtlz1": [0.55] * 3, "dtlz7": [0.95, 0.95, 6.6], "bnh": [150, 55]
 REFERENCES |= {"tnk": [1.15, 1.15], "osy": [-20, 85], "welded_beam": [40, 0.02]}
 
 
-def run(command: Command, algorithms: Any, budget: int = 20_000, seeds: int = 3) -> Study:
+def run(command: Command, algorithms: Any, budget: int = 20_000, seeds: int = 2) -> Study:
     seeds = 11 if command.full else seeds
     return command.compare(
         f"fronts-{budget}", PROBLEMS, algorithms, budget, seeds, reference_points=REFERENCES

@@ -57,7 +57,7 @@ def other_sizes(command: Command) -> None:
 
 def unseen_suite(command: Command) -> None:
     algorithms = OURS | STRONG | PYMOO
-    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 5)
+    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
     table = medians(study).clip(lower=FLOOR)
     table.loc["Mean rank"] = study.ranks(FLOOR)
     command.publish("cec2022", table)
@@ -100,7 +100,7 @@ def ablation(command: Command) -> None:
     parts = ["descent", "sweep", "funnel", "feedback", "restarts", "herd", "polish"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     table = scores(on_bbob(command, algorithms, 10, 20_000, 3)).iloc[:, :1]
-    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 5)
+    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
     table["CEC 2022, mean rank"] = study.ranks(FLOOR)
     command.publish("search ablation", table.loc[list(algorithms)])
 

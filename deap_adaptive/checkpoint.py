@@ -11,25 +11,22 @@ from pymoo_adaptive.methods.storage import read_checkpoint
 from .individuals import Individual, to_individuals
 from .strategy import MethodStrategy
 
-Records = list[dict[str, Any]]
 
-
-def save_run(
-    checkpoint: Checkpoint, strategy: MethodStrategy, records: Records, halloffame: Any
-) -> None:
+def save_run(checkpoint: Checkpoint, strategy: MethodStrategy, halloffame: Any) -> None:
     famous = list(halloffame or ())
     content = {
         "strategy": type(strategy).__name__,
         "search": strategy._running(),
-        "logbook": records,
+        "logbook": strategy._log,
+        "n_logged": strategy._n_logged,
         "famous": np.array(famous, dtype=float).reshape(len(famous), strategy._space.n_var),
         "famous_values": np.array([individual.fitness.values for individual in famous]),
     }
     checkpoint._write("deap", strategy.n_eval, content)
 
 
-def load_run(checkpoint: Checkpoint, strategy: MethodStrategy) -> tuple[Records, list[Individual]]:
-    """Put the stored search into a started strategy. Returns the log and the hall of fame."""
+def load_run(checkpoint: Checkpoint, strategy: MethodStrategy) -> list[Individual]:
+    """Put the stored search and log into a started strategy. Returns the hall of fame."""
     feedback = strategy._running().feedback
     supplied = {} if feedback is None else {"schedule": feedback.schedule}
     stored = read_checkpoint(checkpoint._file, "deap", supplied)
@@ -49,4 +46,5 @@ def load_run(checkpoint: Checkpoint, strategy: MethodStrategy) -> tuple[Records,
     famous = to_individuals(stored["famous"], strategy._space, strategy._factory)
     for individual, values in zip(famous, stored["famous_values"].tolist(), strict=True):
         individual.fitness.values = tuple(values)
-    return stored["logbook"], famous[::-1]
+    strategy._log, strategy._n_logged = stored["logbook"], stored["n_logged"]
+    return famous[::-1]

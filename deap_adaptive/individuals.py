@@ -21,6 +21,11 @@ def weights_of(individual: Individual) -> Array:
             f"{individual!r} has no fitness with weights: make its class with "
             'creator.create("Individual", list, fitness=...).'
         )
+    if hasattr(individual.fitness, "constraint_violation"):
+        raise TypeError(
+            "ConstrainedFitness is not allowed, since its flags would be ignored: use base.Fitness "
+            "with DeltaPenalty or ClosestValidPenalty."
+        )
     values = as_numbers("weights", weights)
     if not (np.isfinite(values) & (values != 0)).all():
         raise ValueError(f"weights={weights!r} is not allowed: each must be finite and not zero.")

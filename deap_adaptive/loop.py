@@ -13,7 +13,7 @@ from pymoo_adaptive.methods.checkpoint import Checkpoint
 from pymoo_adaptive.methods.interrupts import guard
 from pymoo_adaptive.methods.parameters import Number
 
-from .checkpoint import Records, load_run, save_run
+from .checkpoint import load_run, save_run
 from .individuals import Individual, has_failed
 from .strategy import MethodStrategy
 
@@ -110,18 +110,17 @@ class _Loop:
     def start(self, resume: bool) -> None:
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "nevals", *(self.stats.fields if self.stats else [])]
-        self.records: Records = []
         if self.checkpoint is not None:
-            self.checkpoint._claim(resumed=resume or self.strategy.n_eval > 0)
+            self.checkpoint._claim(self.strategy, resumed=resume)
         if self.strategy._factory is None:
             self.toolbox.generate()  # shows the strategy the class of its individuals
-        self.n_logged = self.strategy.n_eval
         if resume and self.checkpoint is not None and self.checkpoint._file.exists():
-            records, famous = load_run(self.checkpoint, self.strategy)
-            for record in records:
-                self._record(record)
-            self.n_logged = sum(self.logbook.select("nevals"))
+            famous = load_run(self.checkpoint, self.strategy)
+            for record in self.strategy._log:
+                self.logbook.record(**record)
             _show(self.halloffame, famous)
+        else:
+            self.strategy._n_logged = self.strategy.n_eval
         _show(self.halloffame, self.strategy.best)
 
     def run(self, budget: int, log_every: int) -> None:
@@ -137,7 +136,7 @@ class _Loop:
                 if self.checkpoint is not None and self.checkpoint._is_due(search.n_eval):
                     self._save()
         finally:
-            if search.n_eval:
+            if search.n_eval and search.is_whole:
                 self._save()
 
     def _evaluate(self, batch: list[Individual]) -> None:
@@ -151,19 +150,18 @@ class _Loop:
     def _log(self, generation: int) -> None:
         population = self.strategy.population if self.stats else []
         record = self.stats.compile(population) if population else {}
-        nevals, self.n_logged = self.strategy.n_eval - self.n_logged, self.strategy.n_eval
-        self._record({"gen": generation, "nevals": nevals, **record})
+        strategy = self.strategy
+        record = {"gen": generation, "nevals": strategy.n_eval - strategy._n_logged, **record}
+        strategy._n_logged = strategy.n_eval
+        self.logbook.record(**record)
+        if self.checkpoint is not None:
+            strategy._log.append(record)
         if self.verbose:
             print(self.logbook.stream)
 
-    def _record(self, record: dict[str, Any]) -> None:
-        self.logbook.record(**record)
-        if self.checkpoint is not None:
-            self.records.append(record)
-
     def _save(self) -> None:
         if self.checkpoint is not None:
-            save_run(self.checkpoint, self.strategy, self.records, self.halloffame)
+            save_run(self.checkpoint, self.strategy, self.halloffame)
 
 
 def _strategy_of(toolbox: Any) -> MethodStrategy:

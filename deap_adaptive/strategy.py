@@ -95,7 +95,10 @@ class MethodStrategy(FrontEnd):
         low, up = per_variable("low", self.low, size), per_variable("up", self.up, size)
         self._space = Space(low, up, integer, self.bounded)
         self._start = self._read_start()
+        # What `eaAdaptive` keeps from one call to the next.
         self._loop_budget: int | None = None
+        self._log: list[dict[str, Any]] = []
+        self._n_logged = 0
         self._factory: Factory | None = None
 
     @property

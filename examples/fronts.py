@@ -5,14 +5,15 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pymoo_adaptive import FPOMOPSO, MOPSO, CoverRate
+from pymoo_adaptive import FPOMOPSO, MOPSO, AdaptiveMOPSO, CoverRate
 
-algorithms = {"MOPSO": MOPSO(), "FPOMOPSO": FPOMOPSO(), "NSGA-II": NSGA2()}
+algorithms = {"MOPSO": MOPSO(), "FPOMOPSO": FPOMOPSO(), "AdaptiveMOPSO": AdaptiveMOPSO()}
+algorithms["NSGA-II"] = NSGA2()
 problems = ["zdt3", "tnk", "welded_beam"]
 figure, grid = plt.subplots(
     len(problems),
     len(algorithms),
-    figsize=(10, 7),
+    figsize=(13, 7),
     sharex="row",
     sharey="row",
     layout="constrained",

@@ -9,7 +9,7 @@ from sklearn.datasets import load_diabetes
 from sklearn.model_selection import cross_val_score
 from sklearn.svm import SVR
 
-from pymoo_adaptive import OUPS, HybridSurrogatePSO
+from pymoo_adaptive import OUPS, AdaptiveSurrogateSearch, HybridSurrogatePSO
 
 BUDGET, SEEDS = 60, range(3)
 features, progression = load_diabetes(return_X_y=True)
@@ -30,7 +30,7 @@ class Tuning(ElementwiseProblem):
 
 
 problem = Tuning()
-for algorithm in (HybridSurrogatePSO(pop_size=8), OUPS(pop_size=8)):
+for algorithm in (AdaptiveSurrogateSearch(), HybridSurrogatePSO(pop_size=8), OUPS(pop_size=8)):
     errors = [minimize(problem, algorithm, ("n_eval", BUDGET), seed=seed).F[0] for seed in SEEDS]
     print(f"{type(algorithm).__name__:24} mean squared error {np.median(errors):.0f}")
 

@@ -2,12 +2,12 @@
 
 from deap import base, benchmarks, creator, tools
 
-from deap_adaptive import AdaptiveDifferenceSearch, eaAdaptive
+from deap_adaptive import AdaptiveSearch, eaAdaptive
 
 creator.create("FitnessMin", base.Fitness, weights=(-1.0,))
 creator.create("Individual", list, fitness=creator.FitnessMin)
 
-strategy = AdaptiveDifferenceSearch(low=-5.12, up=5.12, size=10, seed=1)
+strategy = AdaptiveSearch(low=-5.12, up=5.12, size=10, seed=1)
 toolbox = base.Toolbox()
 toolbox.register("evaluate", benchmarks.rastrigin)
 toolbox.register("generate", strategy.generate, creator.Individual)

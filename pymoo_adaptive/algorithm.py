@@ -135,7 +135,8 @@ class MethodAlgorithm(FrontEnd, Algorithm):
                 f"{type(self).__name__} cannot wrap this algorithm, which ranks by feasibility "
                 "itself. Pass it the constrained problem directly."
             )
-        vars(self).pop("_search", None)  # type: ignore[attr-defined]
+        if hasattr(self, "_search"):
+            self._forget_run()
         for name, value in kwargs.items():
             setattr(self, name, value)
         self._check()
@@ -181,7 +182,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         if search.used_up or self.termination.has_terminated():
             return False
         spent = self._counted if search.n_asked else self.evaluator.n_eval
-        return spent < limits.evaluations and search.generation < limits.generations
+        return limits.progress(spent, search.generation, search.seconds) < 1
 
     def run(self) -> Result:
         """Run until the termination, and return the result."""
@@ -189,7 +190,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             try:
                 return super().run()
             except BaseException:
-                if self._search.n_eval and self._search.n_asked:
+                if self._search.n_eval and self._search.is_whole:
                     self._after_batch(stopping=True)
                 raise
 
@@ -227,6 +228,19 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             search.warn_if_all_failed()
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         return result
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = dict(state)
+        # Time spent in a pickle does not count against a time limit.
+        if self.start_time is not None and self._search.horizon.seconds < math.inf:
+            self.start_time = time.time() - self._search.seconds
+
+    def _forget_run(self) -> None:
+        del self._search
+        self.evaluator.n_eval, self.termination.perc = 0, 0.0
+        self.start_time, self.is_initialized = None, False
+        self.history: list[Any] = []
+        self._checkpoint_files: list[Any] = []
 
     def _limits(self) -> Horizon:
         if not isinstance(self.termination, Termination):
@@ -331,6 +345,8 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             complete = (len(X) > 0 or not search.used_up) and search.tell(X, values, extras)
             evaluator.n_eval = max(evaluator.n_eval, self._counted + len(X))
             self._show_steered(search)
+        if complete:
+            self.n_iter = search.generation
         complete = complete or search.used_up or evaluator.n_eval >= self._max_evaluations
         if complete:
             self.is_initialized = True

@@ -21,10 +21,8 @@ from .limits import as_termination, plain_form
 from .methods import checkpoint
 from .methods.storage import class_path, find_class, read_checkpoint
 
-_REPLACEABLE = (
-    *("repair", "schedule", "evaluator", "archive"),
-    *("callback", "output", "verbose", "progress"),
-)
+_SETTINGS = ("repair", "evaluator", "archive", "output")
+_REPLACEABLE = (*_SETTINGS, "schedule", "callback", "verbose", "progress")
 
 
 @dataclass(eq=False)
@@ -37,7 +35,7 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
 
     def before_run(self, algorithm: Algorithm) -> None:
         """Make sure that the file is free, before anything is evaluated."""
-        self._claim()
+        self._claim(algorithm)
 
     def after_batch(self, algorithm: Algorithm, stopping: bool) -> None:
         """Save if it is time to."""
@@ -87,8 +85,8 @@ def resume(
 ) -> Algorithm:
     """Open a checkpoint as an algorithm that carries on exactly where it was saved.
 
-    Call `run()` on it. It goes on saving to the same file. A checkpoint may hold pickles, so
-    open only those from a source that you trust.
+    Call `run()` on it. It goes on saving to the same file. With `save_history`, the history
+    starts anew. A checkpoint may hold pickles, so open only those from a source that you trust.
 
     Parameters
     ----------
@@ -137,15 +135,31 @@ def resume(
         "progress": given.get("progress", False),
     }
     stored["termination"] = copy.deepcopy(as_termination(termination or stored["termination"]))
+    _check_replaceable(stored, given)
     if "algorithm" in stored:
         algorithm = _restore_pickled(stored, problem, shown)
     else:
+        stored["settings"] |= {name: given[name] for name in _SETTINGS if name in given}
         algorithm = _restore_ours(stored, problem, shown)
         if termination is not None:
             algorithm.extend(termination)
     algorithm.start_time = time.time() - stored["seconds"]
     algorithm.callback = _restore_callbacks(stored, path, given)
+    Checkpoint(path)._claim(algorithm, resumed=True)
     return algorithm
+
+
+def _check_replaceable(stored: dict[str, Any], given: dict[str, Any]) -> None:
+    if "algorithm" in stored:
+        for name in given.keys() & {*_SETTINGS, "schedule"}:
+            raise ValueError(f"{name} cannot be replaced: pymoo's own algorithms are stored whole.")
+    elif "schedule" in given:
+        search = stored["search"]
+        in_use = (getattr(owner, "schedule", None) for owner in (search.method, search.feedback))
+        if given["schedule"] not in in_use:
+            raise ValueError(
+                "schedule cannot be replaced: the run has no function as its schedule."
+            )
 
 
 def _restore_pickled(stored: dict[str, Any], problem: Problem, shown: dict[str, Any]) -> Any:
@@ -176,10 +190,4 @@ def _restore_callbacks(stored: dict[str, Any], path: Any, given: dict[str, Any])
     callbacks = [callback for callback in others if callback is not None]
     if stored["direct"] and not any(isinstance(c, Checkpoint) for c in callbacks):
         callbacks.append(Checkpoint(path, **stored["intervals"]))
-    for callback in callbacks:
-        if (
-            isinstance(callback, Checkpoint)
-            and callback._file == Path(path).expanduser().absolute()
-        ):
-            callback._claim(resumed=True)
     return callbacks[0] if len(callbacks) == 1 else Callbacks(*callbacks)

@@ -58,6 +58,8 @@ def read_values(individuals: Sequence[Individual], outputs: Outputs) -> tuple[Ar
 
 def read_extras(individuals: Sequence[Individual]) -> Array | None:
     """Whatever else was stored on the individuals."""
+    for individual in individuals:
+        _refuse_own_violation(individual.evaluated)
     extras = [
         {key: individual.get(key) for key in {*individual.data, *individual.evaluated} - _NOT_EXTRA}
         for individual in individuals
@@ -69,7 +71,16 @@ def split_extras(out: dict[str, Any], n: int) -> Array | None:
     """Whatever else `Problem.evaluate` returned, as a dictionary for each point."""
     if out.keys() <= _NOT_EXTRA:
         return None
+    _refuse_own_violation(out)
     extra = {key: value for key, value in out.items() if key not in _NOT_EXTRA}
     return np.array(
         [{k: v[row] if v.ndim else v[()] for k, v in extra.items()} for row in range(n)]
     )
+
+
+def _refuse_own_violation(outputs: Any) -> None:
+    if "CV" in outputs:
+        raise ValueError(
+            'The problem sets out["CV"], which the search cannot follow. Declare n_ieq_constr=1 '
+            'and set out["G"] to the same values.'
+        )

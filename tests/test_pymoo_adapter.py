@@ -1,4 +1,5 @@
 import inspect
+import pickle
 
 import numpy as np
 import pytest
@@ -124,3 +125,26 @@ def test_help_documents_every_parameter(name, package):
     documented = {parameter for entry in entries for parameter in entry.split(", ")}
     assert documented == set(inspect.signature(cls).parameters)
     assert "References" in cls.__doc__
+
+
+def test_a_second_setup_starts_a_new_run():
+    searcher, problem = pa.Firefly(), Watched(Objective())
+    for _ in range(2):
+        searcher.setup(problem, termination=("n_eval", 50), seed=1).run()
+    assert np.array_equal(*np.split(problem.seen, 2))
+    assert len(problem.seen) == 100
+
+
+def test_large_batches_count_as_several_generations():
+    problem = Watched(Objective(), size=50)
+    minimize(problem, pa.AdaptiveSearch(pop_size=10), ("n_gen", 40), seed=1)
+    assert 400 <= len(problem.seen) <= 500
+
+
+def test_time_in_a_pickle_does_not_count():
+    searcher = pa.Firefly().setup(Watched(Objective()), termination=("time", 600))
+    searcher.next()
+    searcher.start_time -= 1000
+    later = pickle.loads(pickle.dumps(searcher))
+    later.next()
+    assert later.has_next()

@@ -21,6 +21,7 @@ from scipy import stats
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
+from pymoo_adaptive.study.fingerprint import fingerprint
 from pymoo_adaptive.study.statistics import holm
 from pymoo_adaptive.study.store import Plan
 
@@ -62,6 +63,18 @@ def test_evaluations_are_cut_at_the_budget(searcher):
     assert len(SEEN) == run["n_eval"] == 710
     assert run["value"] == min(SEEN) == bowl(np.array([run["solution"]]))
     assert study.curves["value"].tolist() == [min(SEEN[:n]) for n in study.curves["n_eval"]]
+
+
+def test_an_objective_may_change_its_input_and_reuse_its_output():
+    class Thrifty(Watched):
+        buffer = np.empty(100)
+
+        def _evaluate(self, X, out, *args, **kwargs):
+            X -= 0.3
+            out["F"] = np.sum(X**2, axis=1, out=self.buffer[: len(X)])
+
+    run = compare({"p": Thrifty(Objective())}, {"a": pa.Firefly()}, 200, 1).runs.iloc[0]
+    assert run["value"] == bowl(np.array([run["solution"]]))
 
 
 def test_constraints_and_several_objectives():
@@ -126,6 +139,23 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path):
         assert n_runs(**change) == 2
     assert n_runs() == 0
     assert [path.name for path in tmp_path.iterdir()] == ["s"]
+
+
+def test_any_plain_value_of_a_problem_counts():
+    def with_default(k):
+        return lambda x, *, k=k: k
+
+    for values in (
+        ["mass", "cost"],
+        [pd.DataFrame({"a": [1]}), pd.DataFrame({"b": [1]})],
+        [np.random.default_rng(1), np.random.default_rng(2)],
+        [with_default(1), with_default(2)],
+    ):
+        first, second = ThesisProblem("sphere"), ThesisProblem("sphere")
+        first.pareto_front()
+        assert fingerprint(first) == fingerprint(second)
+        first.output, second.output = values
+        assert fingerprint(first) != fingerprint(second)
 
 
 def test_a_failing_run_is_recorded_and_tried_again(tmp_path):

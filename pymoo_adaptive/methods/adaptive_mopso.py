@@ -93,7 +93,7 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
             moved[rows] += getattr(self, f"_{move}")(x[rows], a[rows], b[rows])
         return x, moved
 
-    def learn(self, points: Points) -> bool:
+    def learn(self, points: Points) -> int:
         if self.scout is not None:
             self._teach_scout(self.scout, points)
         else:
@@ -104,7 +104,13 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
             self.successes += 0.15 * ((wins + 1e-3) / np.maximum(tries, 1) - self.successes)
             self._select(points)
         ended, self.in_generation = divmod(self.in_generation + len(points), self.pop_size)
-        return ended > 0
+        return ended
+
+    def shown(self) -> Points:
+        return self.population if self.scout is None else self.record.points
+
+    def positions(self) -> Array:
+        return (self.scout or self).population.x
 
     def _teach_scout(self, scout: Scout, points: Points) -> None:
         summed = self._summed(points)

@@ -81,9 +81,13 @@ class Method(Parameters):
         """The next batch, as `(parents, candidates)`."""
         raise NotImplementedError
 
-    def learn(self, points: Points) -> bool:
-        """Take the evaluated batch, and say whether it completes a generation."""
+    def learn(self, points: Points) -> int:
+        """Take the evaluated batch, and say how many generations it completes: True for one."""
         raise NotImplementedError
+
+    def shown(self) -> Points:
+        """The population that users see."""
+        return self.population
 
     def positions(self) -> Array:
         """Where the search is now. Its spread is measured on these."""

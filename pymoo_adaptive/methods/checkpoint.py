@@ -47,17 +47,20 @@ class Checkpoint(Checked):
         self._file = Path(self.path).expanduser().absolute()
         if self._file.is_dir():
             raise ValueError(f"path={str(self.path)!r} is a folder: it must name a file.")
-        self._claimed = False
         self._saved_evals = self._saved_time = -math.inf
 
-    def _claim(self, resumed: bool = False) -> None:
-        """Refuse to replace another run's file."""
-        if not (self._claimed or resumed or self.overwrite) and self._file.exists():
+    def _claim(self, run: Any, resumed: bool = False) -> None:
+        """Note the file as that of `run`, an algorithm or a strategy, unless it is another's."""
+        files = vars(run).setdefault("_checkpoint_files", [])
+        if self._file in files:
+            return
+        if not (resumed or self.overwrite) and self._file.exists():
             raise FileExistsError(
                 f"{self.path} exists already. Resume it, or pass overwrite=True to start anew."
             )
         self._file.parent.mkdir(parents=True, exist_ok=True)
-        self._claimed = True
+        files.append(self._file)
+        self._saved_evals = self._saved_time = -math.inf
 
     def _is_due(self, n_eval: int) -> bool:
         if self.every_evals is not None and n_eval - self._saved_evals >= self.every_evals:

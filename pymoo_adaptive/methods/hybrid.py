@@ -1,6 +1,7 @@
 """The hybrid surrogate particle swarm (Miyahara, Sonoda, Nishihara and Nakata)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -29,17 +30,36 @@ def walk_towards(
     rng: np.random.Generator, x: Array, goal: Array, model: Classifier, sigma: float, n_steps: int
 ) -> Array:
     """Algorithm 1, for all particles at once: keep the steps that stay promising and get closer."""
-    offset = x - goal
-    distance = np.einsum("ij,ij->i", offset, offset)
-    ones = np.ones(x.shape[1])
+    offset, unhindered = x - goal, True
     for left in range(n_steps, 0, -100):
-        for step in sigma * rng.standard_normal((min(left, 100), *x.shape)):
-            trial = offset + step
-            trial_distance = (trial * trial) @ ones
-            kept = (trial_distance < distance) & model.predict(goal + trial)
-            np.copyto(offset, trial, where=kept[:, None])
-            np.copyto(distance, trial_distance, where=kept)
+        steps = sigma * rng.standard_normal((min(left, 100), *x.shape))
+        # Until a walk meets the edge, it is quicker to ask the classifier once for many steps.
+        if unhindered:
+            path, kept = _walk(offset, steps, None)
+            unhindered = bool(model.predict((goal + path)[kept]).all())
+        if not unhindered:
+            path, _ = _walk(offset, steps, lambda trial: model.predict(goal + trial))
+        offset = path[-1]
     return goal + offset
+
+
+def _walk(
+    offset: Array, steps: Array, allowed: Callable[[Array], Array] | None
+) -> tuple[Array, Array]:
+    """The offsets from the goal after each step, and which steps were kept."""
+    path, kept = np.empty_like(steps), np.empty(steps.shape[:2], dtype=bool)
+    ones = np.ones(offset.shape[1])
+    distance = (offset * offset) @ ones
+    for step, position, keep in zip(steps, path, kept, strict=True):
+        np.add(offset, step, out=position)
+        new_distance = (position * position) @ ones
+        np.less(new_distance, distance, out=keep)
+        if allowed is not None:
+            keep &= allowed(position)
+        np.copyto(position, offset, where=~keep[:, None])
+        np.copyto(distance, new_distance, where=keep)
+        offset = position
+    return path, kept
 
 
 @dataclass(eq=False)

@@ -53,6 +53,7 @@ class Search:
         self.returned: Points | None = None
         self.n_asked = 0
         self.last_batch = False
+        self.is_whole = True  # false from an error inside the method on
         if feedback is not None:
             first = feedback._first_value(getattr(method, feedback.parameter))
             setattr(method, feedback.parameter, first)
@@ -80,7 +81,7 @@ class Search:
     @property
     def population(self) -> Points:
         """The method's points or, before it has any, those evaluated so far."""
-        return self.method.population if self.started else self.returned or self.latest
+        return self.method.shown() if self.started else self.returned or self.latest
 
     def warm_start(self, X: Array, values: Array, known: Array, extras: Array | None) -> None:
         """Start from the user's points. The `values` of the `known` rows are believed."""
@@ -186,7 +187,9 @@ class Search:
     def _propose(self) -> Array:
         self.method.progress = self.progress
         if self.started:
+            self.is_whole = False
             self.parents, candidates = self.method.propose()
+            self.is_whole = True
             return self.space.decode(candidates, self.rng)
         given, self.given = self.given, self.given[:0]
         if self.visited is not None:
@@ -211,25 +214,27 @@ class Search:
             self.used_up = True
             return False
         points, self.returned, self.waiting = self.returned, None, None
+        self.is_whole = False
         if self.started:
-            complete = self._learn(points)
+            n_generations = self._learn(points)
         else:
-            complete = True
+            n_generations = 1
             # With no success to learn from, the next batch is a new first population.
             if self.record.found:
                 self.method.start(points)
                 self.started, self.extent = True, extent(points.x)
-        self.generation += complete
+        self.generation += n_generations
+        self.is_whole = True
         if self.feedback is not None and self.steps and self.steps_complete:
             state = self.state()
             value = self.feedback.adjust(state.parameter, state.width, state.target)
             setattr(self.method, self.feedback.parameter, value)
-        return complete
+        return n_generations > 0
 
-    def _learn(self, points: Points) -> bool:
+    def _learn(self, points: Points) -> int:
         if self.steps_complete:
             self.steps = []
         self.steps.append(points.x[:0] if self.parents is None else points.x - self.parents)
-        complete = bool(self.method.learn(points))
-        self.steps_complete = complete or self.method.steers_every_batch
-        return complete
+        n_generations = int(self.method.learn(points))
+        self.steps_complete = n_generations > 0 or self.method.steers_every_batch
+        return n_generations

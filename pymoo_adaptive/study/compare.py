@@ -143,7 +143,7 @@ def _execute(tasks: dict[Cell, Task], n_jobs: int, executor: Any) -> Iterator[tu
     from joblib import Parallel, delayed
 
     if executor is None:
-        parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        parallel = Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
         yield from parallel(delayed(_run_cell)(*item) for item in tasks.items())
         return
     if hasattr(executor, "get_executor"):

@@ -7,9 +7,14 @@ from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 
 # These change how a run is shown or spread over workers, or only remember a result.
-_IRRELEVANT = {"cache", "output", "display", "verbose", "elementwise_runner"}
+_IRRELEVANT = {
+    Algorithm: ("output", "display", "verbose"),
+    Problem: ("cache", "elementwise_runner"),
+}
 _DEPTH = 8
 
 
@@ -34,6 +39,10 @@ def _describe(value: Any, parents: tuple[int, ...]) -> Any:
         return [inner(item) for item in value]
     if isinstance(value, set | frozenset):
         return sorted(json.dumps(inner(item)) for item in value)
+    if isinstance(value, np.random.Generator):
+        return inner(dict(value.bit_generator.state))
+    if hasattr(value, "axes") and hasattr(value, "to_numpy"):  # a table, whose labels matter
+        return inner([value.to_numpy(), *value.axes])
     if hasattr(value, "__array__"):
         array = np.asarray(value)
         if array.dtype == object:
@@ -45,9 +54,11 @@ def _describe(value: Any, parents: tuple[int, ...]) -> Any:
         return inner([value.__func__, value.__self__])
     if isinstance(value, FunctionType):
         captured = [cell.cell_contents for cell in value.__closure__ or ()]
+        captured += [item for item in (value.__kwdefaults__ or {}).values() if item is not None]
         return [value.__qualname__, inner([value.__defaults__, captured])]
     if not hasattr(value, "__dict__"):
         text = repr(value)  # a path, a date or a range, unless it shows an address
         return type(value).__name__ if "0x" in text else text
-    state = {name: item for name, item in vars(value).items() if name not in _IRRELEVANT}
+    skipped = [n for owner, names in _IRRELEVANT.items() if isinstance(value, owner) for n in names]
+    state = {name: item for name, item in vars(value).items() if name not in skipped}
     return [type(value).__qualname__, inner(state)]

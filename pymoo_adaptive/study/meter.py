@@ -43,9 +43,12 @@ class Meter:
         allowed = X[: self.budget - self.n_eval]
         if len(allowed):
             wanted = [*return_values_of, *(n for n in self.names if n not in return_values_of)]
+            asked = allowed.copy()  # an objective may change its input, and reuse its output
             out = self.do(allowed, wanted, *args, **kwargs)
             self.n_eval += len(allowed)
-            self.batches.append((allowed.copy(), out))
+            self.batches.append(
+                (out.get("X", asked).copy(), {n: out[n].copy() for n in self.names})
+            )
             # Looking at many batches at once keeps the meter cheap for sequential algorithms.
             if self.outputs.n_obj == 1 and self.n_eval - self.n_digested > 500:
                 self.digest()

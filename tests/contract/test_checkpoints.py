@@ -12,12 +12,13 @@ import pytest
 from deap import tools
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.callback import CallbackCollection
+from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
 from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 import deap_adaptive
-from pymoo_adaptive import AdaptiveDifferenceSearch, Checkpoint, resume
+from pymoo_adaptive import AdaptiveDifferenceSearch, Callbacks, Checkpoint, resume
 from pymoo_adaptive.problems import ThesisProblem
 
 from ..support import (
@@ -26,6 +27,7 @@ from ..support import (
     bowl,
     budget_for,
     every_algorithm,
+    is_expensive,
     solve,
     strategy,
     toolbox_for,
@@ -207,3 +209,67 @@ def test_a_truncated_or_newer_file_is_refused_by_name(path):
         archive.writestr("state.json", json.dumps({"format": 99, "front_end": "pymoo"}))
     with pytest.raises(ValueError, match=r"run\.checkpoint has checkpoint format 99"):
         resume(path)
+
+
+def test_an_error_between_batches_saves_too(path):
+    def fails_late(searcher):
+        if searcher.n_gen == 5:
+            raise KeyboardInterrupt
+
+    callback = Callbacks(Checkpoint(path, every_evals=1000), fails_late)
+    with pytest.raises(KeyboardInterrupt):
+        saved(path, termination=("n_eval", 500), callback=callback)
+    assert resume(path, callback=len).evaluator.n_eval == 100
+
+
+def test_a_file_belongs_to_one_run(path):
+    shared = Checkpoint(path)
+    saved(path, callback=shared)
+    with pytest.raises(FileExistsError):
+        saved(path, callback=shared)
+    toolbox = toolbox_for(strategy("Firefly"), watched("Firefly"))
+    deap_adaptive.eaAdaptive(toolbox, 20)
+    with pytest.raises(FileExistsError):
+        deap_adaptive.eaAdaptive(toolbox, 40, checkpoint=path)
+
+
+def test_the_logbook_spans_several_calls(path):
+    toolbox = toolbox_for(strategy("Firefly"), watched("Firefly"))
+    for budget in (40, 80):
+        deap_adaptive.eaAdaptive(toolbox, budget, checkpoint=path)
+    toolbox = toolbox_for(strategy("Firefly"), watched("Firefly"))
+    _, logbook = deap_adaptive.eaAdaptive(toolbox, 120, checkpoint=path, resume=True)
+    assert logbook.select("gen", "nevals") == (list(range(6)), [20] * 6)
+
+
+def test_a_replacement_is_used_or_refused(path):
+    saved(path)
+    with pytest.raises(ValueError, match="schedule cannot be replaced"):
+        resume(path, schedule=abs)
+    seen = resume(path, ("n_eval", 80), repair=RoundingRepair()).run().problem.seen
+    assert np.array_equal(seen[60:], seen[60:].round())
+
+
+@every_algorithm
+@both_front_ends
+def test_format_1_opens_and_carries_on(name, front, path):
+    """Each fixture is a run of 30 evaluations out of 200, with seed 1."""
+    with zipfile.ZipFile(FIXTURES / "checkpoints-1.zip") as archive:
+        if f"{front}-{name}" not in archive.namelist():
+            pytest.skip("the algorithm is newer than the fixture")
+        path = archive.extract(f"{front}-{name}", path.parent)
+    problem, budget = watched(name), 70 if is_expensive(name) else 400
+    if front == "pymoo":
+        searcher = resume(path, ("n_eval", budget), problem=problem)
+        before = searcher.opt.get("X", "F")
+        after = searcher.run().opt.get("F")
+    else:
+        searcher = strategy(name)
+        toolbox = toolbox_for(searcher, problem)
+        deap_adaptive.eaAdaptive(toolbox, 30, checkpoint=path, resume=True)
+        before = searcher.best, [individual.fitness.values for individual in searcher.best]
+        deap_adaptive.eaAdaptive(toolbox, budget)
+        after = [individual.fitness.values for individual in searcher.best]
+    assert problem.objective(before[0]) == pytest.approx(np.array(before[1]))
+    assert len(problem.seen) == budget - 30
+    assert np.min(after) <= np.min(before[1])

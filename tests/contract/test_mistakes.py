@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from deap import base, creator
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
@@ -85,3 +87,21 @@ def test_bad_budgets_weights_and_toolboxes():
     with pytest.raises(TypeError, match="no update"):
         deap_adaptive.eaAdaptive(toolbox, 10)
     assert not problem.batches
+
+
+@pytest.mark.parametrize("evaluator", [None, Evaluator(callback=len)])
+def test_constraints_that_would_be_ignored_are_refused(evaluator):
+    class OwnViolation(Watched):
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["F"] = out["CV"] = X[:, :1]
+
+    with pytest.raises(ValueError, match="Declare n_ieq_constr"):
+        minimize(OwnViolation(Objective()), algorithm("Firefly", evaluator=evaluator))
+
+
+@pytest.mark.skipif(not hasattr(base, "ConstrainedFitness"), reason="older DEAP lacks it")
+def test_deaps_constrained_fitness_is_refused():
+    creator.create("Flagged", base.ConstrainedFitness, weights=(-1.0,))
+    creator.create("FlaggedPoint", list, fitness=creator.Flagged)
+    with pytest.raises(TypeError, match="DeltaPenalty"):
+        strategy("Firefly").generate(creator.FlaggedPoint)

@@ -82,13 +82,13 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
             self.part = getattr(self, f"_{self.stage}")()
         return self.part.propose()
 
-    def learn(self, points: Points) -> bool:
+    def learn(self, points: Points) -> int:
         assert self.part is not None
         self.part.tell(points, self.record.points)
         self.population = self.part.held
         self.spent += len(points)
         ended, self.in_generation = divmod(self.in_generation + len(points), self.generation_size())
-        return ended > 0
+        return ended
 
     def steering(self) -> tuple[float, float]:
         if isinstance(self.part, Funnel) and self.part.feedback is not None:
