@@ -60,6 +60,9 @@ def unseen_suite(command: Command) -> None:
     study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
     table = medians(study).clip(lower=FLOOR)
     table.loc["Mean rank"] = study.ranks(FLOOR)
+    quick = {name: algorithms[name] for name in ("AdaptiveSearch", "L-SHADE", "jSO", "ARRDE")}
+    study = command.compare("cec2022", cec(2022, 10), quick, 20_000, 11)
+    table.loc["Mean rank of four, 11 seeds"] = study.ranks(FLOOR)
     command.publish("cec2022", table)
 
 

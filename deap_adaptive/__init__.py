@@ -6,17 +6,9 @@ from pymoo_adaptive.plots import plot_search_state
 
 from .archive import ParetoArchive
 from .loop import eaAdaptive
-from .operators import (
-    mutDifference,
-    mutFPO,
-    mutLevy,
-    mutParticle,
-    mutPredator,
-    selFPO,
-    selLeaders,
-    selPrey,
-)
+from .mutation import mutDifference, mutFPO, mutLevy, mutParticle, mutPredator
 from .screen import SurrogateScreen
+from .selection import selFPO, selLeaders, selPrey
 from .steering import SteeredOperator, searchWidth
 from .strategies import (
     FPOMOPSO,

@@ -18,7 +18,9 @@ ALGORITHMS = {
 
 def run(command: Command, n_var: int) -> Study:
     seeds = 10 if command.full else {50: 5, 100: 3}[n_var]
-    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), ALGORITHMS, 1000, seeds)
+    # The paper prints the last column only for 100 variables.
+    algorithms = dict(list(ALGORITHMS.items())[: 4 if command.full or n_var == 100 else 3])
+    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), algorithms, 1000, seeds)
 
 
 def errors_after(study: Study, n_eval: int) -> pd.DataFrame:
@@ -41,7 +43,7 @@ def main(command: Command) -> None:
     for n_var in map(int, command.parts):
         study = run(command, n_var)
         for n_eval in (500, 1000):
-            ours = errors_after(study, n_eval)
+            ours = errors_after(study, n_eval).reindex(columns=list(ALGORITHMS))
             paper = printed("hybrid-surrogate-pso").query(
                 f"n_var == {n_var} and evaluations == {n_eval}"
             )

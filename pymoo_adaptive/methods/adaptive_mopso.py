@@ -61,10 +61,23 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
         F = points.F[~points.failed] / 2
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
+        # Each trip is the objectives' weights and an allowance: one to the middle, and short
+        # ones to the ends, which constraints may cut off from the middle.
+        n_obj, dims, budget = len(self.span), self.space.dims, self.scouting * self.budget
+        self.trips = [(np.ones(n_obj), min(budget, 600 * dims))]
+        if points.constraints.size:
+            self.trips += [
+                (0.01 + row, min(budget / 3 / n_obj, 150 * dims)) for row in np.eye(n_obj)
+            ]
+        self.trips = [trip for trip in self.trips if trip[1] >= 30 * dims]
         self.scout: Scout | None = None
-        allowance = min(self.scouting * self.budget, 600 * self.space.dims)
-        if allowance >= 30 * self.space.dims:
-            first = self._summed(points)
+        self._next_trip()
+
+    def _next_trip(self) -> None:
+        self.scout = None
+        if self.trips:
+            self.weights, allowance = self.trips.pop(0)
+            first = self._summed(self.population)
             scout = self.scout = Scout()
             scout.space, scout.rng, scout.budget = self.space, self.rng, allowance
             scout.record = scout.new_record(first[:0])
@@ -116,14 +129,17 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
         summed = self._summed(points)
         scout.record.add(summed)
         scout.learn(summed)
-        if scout.spent >= scout.budget or (scout.stage == "polish"):
-            self.scout = None
-            self._select(points)
+        if scout.spent >= scout.budget or scout.stage == "polish":
+            self._next_trip()
+            if self.scout is None:
+                self._select(points)
 
     def _summed(self, points: Points) -> Points:
-        """The points with one objective: the sum of all, each in units of its first spread."""
+        """The points with one objective: a weighted sum, each in units of its first spread."""
         with np.errstate(over="ignore", invalid="ignore"):
-            total = ((points.F / 2 - self.origin) / self.span).sum(axis=1, keepdims=True)
+            total = (self.weights * (points.F / 2 - self.origin) / self.span).sum(
+                axis=1, keepdims=True
+            )
         outputs = Outputs(**{**vars(points.outputs), "n_obj": 1})
         return Points.evaluated(points.X, points.x, np.hstack([total, points.constraints]), outputs)
 

@@ -8,10 +8,12 @@ from numpy.random import Generator
 from .base import Proposal
 from .mopso import FrontSwarm, FrontSwarmParameters
 from .moves import pick_other
-from .parameters import choice, number
+from .parameters import OneOf, choice, number, ruled
 from .pareto import best_by_rank_and_crowding, dominates, pareto_ranks
 from .points import Points
 from .space import Array
+
+VARIANTS = OneOf(("improved", "original"))
 
 
 def fpo_movers(rng: Generator, ranks: Array, improved: bool) -> Array:
@@ -50,7 +52,7 @@ class FpoParameters(FrontSwarmParameters):
         The FPO move's jitter towards a random particle, and its pull to the personal best.
     """
 
-    variant: str = choice("improved", "original")
+    variant: str = ruled("improved", VARIANTS)
     merge: str = choice("rank", "dominance")
     c3: float = number(2.0, high=100)
     c4: float = number(2.0, high=100)

@@ -98,7 +98,9 @@ class Study:
 
         rows = []
         for (problem, algorithm), runs in self._losses().groupby(_NAMES[:2], sort=False):
-            low, median, high = np.sort(self._sign(problem) * _quartiles(runs["loss"].to_numpy()))
+            low, median, high = np.sort(
+                self._sign(problem) * _quartiles(runs["loss"].to_numpy()) + 0.0
+            )
             counts = len(runs), runs["value"].notna().sum(), runs["error"].notna().sum()
             rows.append((problem, algorithm, median, low, high, *map(int, counts)))
         columns = ["median", "lower_quartile", "upper_quartile", "runs", "feasible", "failed"]

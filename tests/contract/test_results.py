@@ -83,9 +83,7 @@ def test_a_long_run_against_a_bound_stays_inside(name):
     assert ((problem.seen >= 0.1) & (problem.seen <= 0.7)).all()
 
 
-@pytest.mark.parametrize(
-    "name", [n for n in NAMES if algorithm(n).method.__module__.count("adaptive") > 1]
-)
+@pytest.mark.parametrize("name", ["AdaptiveSearch", "AdaptiveSurrogateSearch", "AdaptiveMOPSO"])
 def test_our_algorithms_do_not_care_about_units(name):
     # Powers of two rescale without rounding, so any dependence on units changes the points.
     scale = 2.0 ** np.array([-30, 0, 25])

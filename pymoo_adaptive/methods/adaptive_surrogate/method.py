@@ -79,9 +79,13 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
         """Each adviser's chance: its share of the gains, plus a little to stay in the running."""
         rates = self.gains / (self.tries + 0.5)
         rates = rates / rates.max() if rates.max() > 0 else rates
-        exploring = 1.2 - self.progress
-        shares = rates / max(rates.sum(), 1) + np.array([0.3, 0.1 * exploring, 0.05 * exploring])
-        shares[QUADRATIC] *= not self.region.has_converged
+        # A quadratic in many variables needs many points. Too soon, it only digs into a ripple.
+        exploring, many = 1.2 - self.progress, max(1, self.space.dims / 10)
+        ready = self.progress >= 0.35 or len(self.archive) >= self.space.dims**2 / 8
+        shares = rates / max(rates.sum(), 1) + np.array(
+            [0.3 / many, 0.1 * many * exploring, 0.05 * exploring]
+        )
+        shares[QUADRATIC] *= ready and not self.region.has_converged
         return shares
 
     def propose(self) -> Proposal:
