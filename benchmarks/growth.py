@@ -21,7 +21,9 @@ from .overhead import NAMES, Spheres
 
 def _cost(cls: Any, n_var: int, pop_size: int, budget: int) -> np.ndarray:
     """CPU seconds and, from a second run since tracing is slow, the peak of allocated memory."""
-    arguments = Spheres(1 + cls.method.several_objectives, n_var), cls(pop_size), ("n_eval", budget)
+    options = {"walk_steps": 200} if hasattr(cls, "walk_steps") else {}  # the same work, less of it
+    algorithm = cls(pop_size, **options)
+    arguments = Spheres(1 + cls.method.several_objectives, n_var), algorithm, ("n_eval", budget)
     start = time.process_time()
     minimize(*arguments, seed=1)
     seconds = time.process_time() - start
@@ -36,7 +38,7 @@ def tenfold(command: Command) -> None:
     rows = {}
     for name in NAMES:
         cls = getattr(pa, name)
-        sizes = np.array([5, 5, 60] if cls.method.never_repeats else [20, 20, 1000])
+        sizes = np.array([5, 5, 30] if cls.method.never_repeats else [20, 20, 400])
         minimize(Spheres(1 + cls.method.several_objectives, 2), cls(), ("n_eval", 50))  # imports
         usual = _cost(cls, *sizes)
         rows[name] = {
@@ -68,7 +70,7 @@ def long_runs(command: Command) -> None:
         ("AdaptiveDifferenceSearch", 50, 100_000),
         ("AdaptiveDifferenceSearch", 50, 1_000_000),
         ("HybridSurrogatePSO", 100, 1000),
-        ("HybridSurrogatePSO", 10, 10_000),
+        ("OUPS", 5, 10_000),
     ]:
         # Forked from a new, small process, since the peak is inherited.
         with ProcessPoolExecutor(1, get_context("forkserver")) as pool:

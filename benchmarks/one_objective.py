@@ -102,7 +102,7 @@ def many_variables(command: Command) -> None:
 def ablation(command: Command) -> None:
     parts = ["descent", "sweep", "funnel", "feedback", "restarts", "herd", "polish"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
-    table = scores(on_bbob(command, algorithms, 10, 20_000, 3)).iloc[:, :1]
+    table = scores(on_bbob(command, algorithms, 10, 20_000, 2)).iloc[:, :1]
     study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
     table["CEC 2022, mean rank"] = study.ranks(FLOOR)
     command.publish("search ablation", table.loc[list(algorithms)])

@@ -1,61 +1,48 @@
-"""Solve a pymoo problem and a DEAP benchmark beside pymoo's PSO and DE, and plot the runs."""
-
-from typing import Any
+"""Run our three defaults beside pymoo's algorithms at the same budget, and plot the runs."""
 
 import matplotlib.pyplot as plt
-from deap import base, benchmarks, creator, tools
+from deap import base, benchmarks, creator
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.pso import PSO
-from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
 import deap_adaptive
-import pymoo_adaptive
+from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch, compare
+from pymoo_adaptive.problems import ThesisProblem
 
-BUDGET = 10_000
-OURS = "AdaptiveDifferenceSearch"
-Curve = list[tuple[int, float]]
-
-
-def run_pymoo(problem: Any, algorithm: Any) -> Curve:
-    curve = []
-
-    def note(state: Any) -> None:
-        if state.opt[0].feas:
-            curve.append((state.evaluator.n_eval, state.opt[0].f))
-
-    minimize(problem, algorithm, ("n_eval", BUDGET), seed=1, callback=note)
-    return curve
-
-
-def run_deap() -> Curve:
-    creator.create("FitnessMin", base.Fitness, weights=(-1.0,))
-    creator.create("Individual", list, fitness=creator.FitnessMin)
-    strategy = getattr(deap_adaptive, OURS)(low=-5, up=5, size=10, seed=1)
-    toolbox = base.Toolbox()
-    toolbox.register("evaluate", benchmarks.rosenbrock)
-    toolbox.register("generate", strategy.generate, creator.Individual)
-    toolbox.register("update", strategy.update)
-    stats = tools.Statistics()
-    stats.register("best", lambda _: (strategy.n_eval, strategy.best[0].fitness.values[0]))
-    return deap_adaptive.eaAdaptive(toolbox, BUDGET, stats=stats)[1].select("best")
-
-
-vessel = get_problem("pressure_vessel")
+peers = {"PSO": PSO(), "DE": DE()}
+default = {"AdaptiveSearch": AdaptiveSearch(), **peers}
+expensive = {"AdaptiveSurrogateSearch": AdaptiveSurrogateSearch(), **peers}
+fronts = {"AdaptiveMOPSO": AdaptiveMOPSO(), "NSGA-II": NSGA2()}
 valley = FunctionalProblem(10, lambda x: benchmarks.rosenbrock(x)[0], xl=-5, xu=5)
-tasks = {
-    "Pressure vessel (pymoo)": (vessel, run_pymoo(vessel, getattr(pymoo_adaptive, OURS)())),
-    "Rosenbrock (DEAP)": (valley, run_deap()),
+contests = {
+    "pymoo's pressure vessel": (get_problem("pressure_vessel"), default, 5000),
+    "DEAP's Rosenbrock": (valley, default, 5000),
+    "Expensive: shifted Levy": (ThesisProblem("levy", shifted=True), expensive, 200),
+    "Two objectives: ZDT4": (get_problem("zdt4"), fronts, 10_000),
 }
-figure, panels = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-for panel, (title, (problem, ours)) in zip(panels, tasks.items(), strict=True):
-    print(f"{title}, {BUDGET:,} evaluations")
-    curves = {OURS: ours, "PSO": run_pymoo(problem, PSO()), "DE": run_pymoo(problem, DE())}
-    for name, curve in curves.items():
-        print(f"  {name:26}{curve[-1][1]:.6g}")
-        panel.semilogy(*zip(*curve, strict=True), label=name)
-    panel.set(title=title, xlabel="evaluations", ylabel="best value")
-    panel.legend()
+
+figure, panels = plt.subplots(2, 2, figsize=(10, 7), layout="constrained")
+for panel, (title, (problem, algorithms, budget)) in zip(
+    panels.flat, contests.items(), strict=True
+):
+    study = compare({title: problem}, algorithms, budget, seeds=[1], progress=False)
+    measure = "best value" if problem.n_obj == 1 else "hypervolume (more is better)"
+    print(f"{title}: {measure} after {budget:,} evaluations")
+    for run in study.runs.itertuples():
+        print(f"  {run.algorithm:28}{run.value:.6g}")
+    study.plot_convergence(ax=panel)
 figure.savefig("demo.png")
+
+creator.create("FitnessMin", base.Fitness, weights=(-1.0,))
+creator.create("Individual", list, fitness=creator.FitnessMin)
+strategy = deap_adaptive.AdaptiveSearch(low=-5, up=5, size=10, seed=1)
+toolbox = base.Toolbox()
+toolbox.register("evaluate", benchmarks.rosenbrock)
+toolbox.register("generate", strategy.generate, creator.Individual)
+toolbox.register("update", strategy.update)
+deap_adaptive.eaAdaptive(toolbox, max_evals=5000)
+print(f"The same Rosenbrock run through a DEAP toolbox: {strategy.best[0].fitness.values[0]:.6g}")
 print("Saved demo.png")

@@ -1,4 +1,4 @@
-"""Tune a scikit-learn model in 60 evaluations, beside random search."""
+"""Tune a scikit-learn model in 40 evaluations, beside random search."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from sklearn.svm import SVR
 
 from pymoo_adaptive import OUPS, AdaptiveSurrogateSearch, HybridSurrogatePSO
 
-BUDGET, SEEDS = 60, range(3)
+BUDGET, SEEDS = 40, range(3)
 features, progression = load_diabetes(return_X_y=True)
 
 

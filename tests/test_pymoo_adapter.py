@@ -37,10 +37,20 @@ def test_the_horizon_comes_from_the_termination(termination, expected):
     assert horizon_of(termination) == expected
 
 
-@pytest.mark.parametrize("termination", [("n_gen", 30), ("n_eval", 600), ("time", 0.05), None])
+@pytest.mark.parametrize("termination", [("n_gen", 30), ("n_eval", 600), None])
 def test_the_schedule_ends_with_the_run(termination):
     result = minimize(Watched(Objective()), pa.AdaptiveDifferenceSearch(), termination, seed=1)
     assert result.algorithm.search_state.target == pytest.approx(1e-4, rel=0.1)
+
+
+def test_the_schedule_follows_the_clock():
+    searcher = pa.AdaptiveDifferenceSearch().setup(
+        Watched(Objective()), termination=("time", 1e5), seed=1
+    )
+    searcher.next()
+    searcher.start_time -= 5e4
+    searcher.next()
+    assert searcher.search_state.target == pytest.approx((0.2 * 1e-4) ** 0.5, rel=0.1)
 
 
 def test_max_evals_paces_but_the_termination_stops():

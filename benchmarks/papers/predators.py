@@ -57,8 +57,8 @@ def main(command: Command) -> None:
                 int(size), predators=strategies, radius=radius, bounded=False
             )
     # A small plain swarm seldom succeeds, so its cost takes more runs to settle.
-    found = costs(command, hunted, 100 if command.full else 20)
-    found |= costs(command, plain, 100 if command.full else 50)
+    found = costs(command, hunted, 100 if command.full else 8)
+    found |= costs(command, plain, 100 if command.full else 40)
     cells = paper.assign(ours=[found[key] for key in zip(paper["function"], names, strict=True)])
     cells["match"] = within(cells, 1.5)
     publish_cells(command, "predators", cells, ["function"])
@@ -72,7 +72,7 @@ def main(command: Command) -> None:
 
     swarms = {"no predators": PredatorPSO(predators=[]), "respawn=0.5": PredatorPSO()}
     swarms["respawn=1"] = PredatorPSO(respawn=1)
-    study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 10)
+    study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 5)
     command.publish("predators at a budget", medians(study))
 
 

@@ -17,7 +17,7 @@ ALGORITHMS = {
 
 
 def run(command: Command, n_var: int) -> Study:
-    seeds = 10 if command.full else {50: 5, 100: 3}[n_var]
+    seeds = 10 if command.full else 3
     # The paper prints the last column only for 100 variables.
     algorithms = dict(list(ALGORITHMS.items())[: 4 if command.full or n_var == 100 else 3])
     return command.compare(f"surrogates-{n_var}", cec(2013, n_var), algorithms, 1000, seeds)

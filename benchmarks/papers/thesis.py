@@ -29,11 +29,9 @@ class Thesis:
         self.problems = {f"{f} {n}": ThesisProblem(f, n) for f in THESIS_FUNCTIONS for n in sizes}
         self.optima = {name: p.pareto_front().item() for name, p in self.problems.items()}
 
-    def means(
-        self, algorithms: dict[str, Any], budget: int, at: int, seeds: int = 10
-    ) -> pd.DataFrame:
+    def means(self, algorithms: dict[str, Any], budget: int, at: int) -> pd.DataFrame:
         """Mean values after `at` evaluations. A method without a schedule needs only one run."""
-        seeds = 50 if self.command.full else seeds
+        seeds = 50 if self.command.full else 10
         curves = self.command.compare(
             f"thesis-{budget}", self.problems, algorithms, budget, seeds
         ).curves
@@ -46,8 +44,7 @@ class Thesis:
         betas = np.linspace(0.3, 1.99, 35) if self.command.full else [0.4, 0.7, 1, 1.3, 1.6, 1.9]
         fixed = {f"cuckoo {b:.2f}": pa.CuckooSearch(alpha=0.1, beta=b, **FREE) for b in betas}
         steered = {s: pa.AdaptiveCuckooSearch(alpha=0.1, schedule=s, **FREE) for s in SCHEDULES}
-        seeds = 10 if budget == 1000 else 3  # one evaluation at a time makes the long runs slow
-        return self.means(fixed, budget, budget, seeds), self.means(steered, budget, budget, seeds)
+        return self.means(fixed, budget, budget), self.means(steered, budget, budget)
 
     def difference(self, budget: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         betas = np.linspace(1, 3, 11) if self.command.full else [1.2, 1.4, 1.6, 2.0, 2.4, 2.8]
@@ -77,7 +74,8 @@ class Thesis:
             ("adaptive-difference-search", self.difference, 2000),
             ("adaptive-difference-search", self.difference, 20_000),
             ("cuckoo", self.cuckoo, 1000),
-            ("cuckoo", self.cuckoo, 10_000),
+            # One evaluation at a time makes these long runs slow.
+            *[("cuckoo", self.cuckoo, 10_000)] * self.command.full,
         ]:
             fixed, steered = method(budget)
             paper = tables[table].query(f"evaluations == {budget}")

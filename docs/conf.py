@@ -1,0 +1,32 @@
+"""Sphinx's settings for `make docs`."""
+
+import inspect
+from typing import Any
+
+from pymoo_adaptive import __version__
+from pymoo_adaptive.methods.parameters import Checked
+
+project = "pymoo-adaptive"
+release = __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_typehints = "none"
+autodoc_inherit_docstrings = False
+autodoc_default_options = {"exclude-members": "method"}
+napoleon_use_ivar = True
+default_role = "literal"
+html_theme = "furo"
+html_show_copyright = False
+
+
+def _signature(app: Any, what: str, name: str, obj: Any, *rest: Any) -> tuple[str, None] | None:
+    """Sphinx would show `__new__`, which only checks the keywords."""
+    if not (isinstance(obj, type) and issubclass(obj, Checked)):
+        return None
+    parameters = [p.replace(annotation=p.empty) for p in inspect.signature(obj).parameters.values()]
+    return str(inspect.Signature(parameters)), None
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-signature", _signature)
