@@ -45,7 +45,7 @@ class PredatorParameters(ParticleParameters):
     """A particle swarm whose crowded particles are eaten and come back at random places.
 
     Use it where a plain swarm settles in a local optimum. With the paper's `respawn` the swarm
-    dwindles, and starts afresh once it is empty. At a fixed budget `respawn=1` is usually better.
+    dwindles, and starts afresh once it is empty. With `respawn=1` it never settles.
 
     Parameters
     ----------
