@@ -14,6 +14,7 @@ import numpy as np
 from pymoo.core.termination import TerminateIfAny
 
 from ..limits import as_termination
+from ..methods.interrupts import guard
 from .meter import BudgetSpent, Meter
 
 Record = dict[str, Any]
@@ -34,7 +35,7 @@ def run(task: Task) -> Record:
     wall, cpu = time.perf_counter(), time.thread_time()
     meter = None
     try:
-        with one_thread(), _seeded(task.seed):
+        with one_thread(), _seeded(task.seed), guard.watching():
             problem = _own_copy(task.problem)
             meter = problem.do = Meter(problem, task.budget)
             wall, cpu = time.perf_counter(), time.thread_time()
