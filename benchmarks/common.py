@@ -62,6 +62,13 @@ def medians(study: Study) -> pd.DataFrame:
     return table.loc[summary["problem"].unique(), summary["algorithm"].unique()]
 
 
+def values_after(study: Study, n_eval: int, statistic: str) -> pd.DataFrame:
+    """A statistic over the seeds of the best value that `n_eval` evaluations had found."""
+    curves, cell = study.curves.query(f"n_eval <= {n_eval}"), ["problem", "algorithm"]
+    runs = curves.groupby([*cell, "seed"], sort=False)["value"].min()
+    return runs.groupby(cell, sort=False).agg(statistic).unstack(sort=False)
+
+
 def scores(study: Study) -> pd.DataFrame:
     """The share of BBOB's 51 targets that each algorithm reaches, and its mean rank."""
     table = {"BBOB, share of targets": study.targets_reached(optimum=0).iloc[-1]}

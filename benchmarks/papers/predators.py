@@ -57,7 +57,7 @@ def main(command: Command) -> None:
                 int(size), predators=strategies, radius=radius, bounded=False
             )
     # A small plain swarm seldom succeeds, so its cost takes more runs to settle.
-    found = costs(command, hunted, 100 if command.full else 8)
+    found = costs(command, hunted, 100 if command.full else 20)
     found |= costs(command, plain, 100 if command.full else 40)
     cells = paper.assign(ours=[found[key] for key in zip(paper["function"], names, strict=True)])
     cells["match"] = within(cells, 1.5)
@@ -70,8 +70,12 @@ def main(command: Command) -> None:
     table.index = pd.Index([f"{function}, {size}" for function, size in table.index])
     command.publish("predators claims", table)
 
-    swarms = {"no predators": PredatorPSO(predators=[]), "respawn=0.5": PredatorPSO()}
-    swarms["respawn=1"] = PredatorPSO(respawn=1)
+    swarms = {
+        "no predators": PredatorPSO(predators=[]),
+        "default": PredatorPSO(),
+        "digestion=0.1": PredatorPSO(digestion=0.1),
+        "digestion=0.1, respawn=1": PredatorPSO(digestion=0.1, respawn=1),
+    }
     study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 5)
     command.publish("predators at a budget", medians(study))
 

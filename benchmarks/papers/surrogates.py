@@ -4,7 +4,7 @@ import pandas as pd
 
 from pymoo_adaptive import OUPS, HybridSurrogatePSO, Study
 
-from ..common import Command, medians
+from ..common import Command, values_after
 from ..suites import cec
 from .cells import printed, publish_cells, within
 
@@ -17,16 +17,8 @@ ALGORITHMS = {
 
 
 def run(command: Command, n_var: int) -> Study:
-    seeds = 10 if command.full else 3
-    # The paper prints the last column only for 100 variables.
-    algorithms = dict(list(ALGORITHMS.items())[: 4 if command.full or n_var == 100 else 3])
-    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), algorithms, 1000, seeds)
-
-
-def errors_after(study: Study, n_eval: int) -> pd.DataFrame:
-    curves = study.curves.query(f"n_eval <= {n_eval}")
-    runs = curves.groupby(["problem", "algorithm", "seed"], sort=False)["value"].min()
-    return runs.groupby(["problem", "algorithm"], sort=False).median().unstack(sort=False)
+    seeds = 10 if command.full else {50: 5, 100: 3}[n_var]
+    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), ALGORITHMS, 1000, seeds)
 
 
 def claims(errors: pd.DataFrame) -> dict[str, str]:
@@ -43,7 +35,7 @@ def main(command: Command) -> None:
     for n_var in map(int, command.parts):
         study = run(command, n_var)
         for n_eval in (500, 1000):
-            ours = errors_after(study, n_eval).reindex(columns=list(ALGORITHMS))
+            ours = values_after(study, n_eval, "median")
             paper = printed("hybrid-surrogate-pso").query(
                 f"n_var == {n_var} and evaluations == {n_eval}"
             )
@@ -55,7 +47,6 @@ def main(command: Command) -> None:
             verdicts[f"D = {n_var}, {n_eval:,}, paper"] = claims(paper)
         pairs = study.tests().pairs.query("first == 'hybrid' or second == 'hybrid'")
         tests.append(pairs.assign(D=n_var).set_index("D").drop(columns="p_value"))
-        print(medians(study).to_string(), study.runs.groupby("algorithm")["cpu_seconds"].median())
     frame = pd.concat(cells, ignore_index=True)
     frame["match"] = within(frame, 2.5)
     publish_cells(command, "surrogates", frame, ["column", "n_var", "evaluations"])

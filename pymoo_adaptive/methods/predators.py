@@ -60,9 +60,9 @@ class PredatorParameters(ParticleParameters):
     appetite : int
         The most particles that a predator eats at once. It eats while its fullness is below 1,
         and each particle adds 1.
-    digestion : float, optional
-        The fullness that a predator loses in a generation. By default `pop_size / 300`, so that
-        a swarm of any size lasts about as long.
+    digestion : float
+        The fullness that a predator loses in a generation. The default fits the paper's tables,
+        with a meal about every 700 generations. Raise it to 0.1 for a shorter run.
     respawn : float
         The probability that an eaten particle comes back.
 
@@ -80,7 +80,7 @@ class PredatorParameters(ParticleParameters):
     predators: Sequence[str] = ruled(("best", "best"), _Strategies())
     radius: float | None = number(None, positive=True)
     appetite: int = count(5)
-    digestion: float | None = number(None)
+    digestion: float = number(0.007)
     respawn: float = number(0.5, high=1)
 
     @property
@@ -144,8 +144,7 @@ class HuntedSwarm(PredatorParameters, Method):
                 returns = self.rng.random(len(eaten)) < self.respawn
                 self.newborn[eaten[returns]] = True
                 self.alive = np.setdiff1d(self.alive, eaten[~returns])
-        digestion = self.pop_size / 300 if self.digestion is None else self.digestion
-        self.fullness = np.maximum(self.fullness - digestion, 0)  # step 4
+        self.fullness = np.maximum(self.fullness - self.digestion, 0)  # step 4
         first, second = attractors(self.predators, self.best, self.previous)  # step 5
         self.predator_v = self._velocity(self.rng, self.predator_x, self.predator_v, first, second)
         self.predator_x = self.space.clip(self.predator_x + self.predator_v)
