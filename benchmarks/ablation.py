@@ -7,7 +7,7 @@ import numpy as np
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
 from pymoo_adaptive.methods.adaptive.funnel import Funnel
-from pymoo_adaptive.methods.adaptive.method import Adaptive
+from pymoo_adaptive.methods.adaptive.method import Adaptive, GroupSearch
 from pymoo_adaptive.methods.adaptive.part import Part
 from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontSwarm
 from pymoo_adaptive.methods.adaptive_surrogate.method import AdaptiveSurrogate
@@ -20,7 +20,7 @@ class _SearchWithout(Adaptive):
 
     def propose(self) -> tuple:
         for stage in {"descent": ["descent", "restarts"]}.get(self.without, [self.without]):
-            if stage in self.stages:
+            if stage in (*self.opening, *self.middle, *self.ending):
                 setattr(self, f"_{stage}", lambda: None)
         return super().propose()
 
@@ -29,6 +29,13 @@ class _SearchWithout(Adaptive):
         if self.without == "feedback" and isinstance(funnel, Funnel):
             funnel.feedback = None
         return funnel
+
+    def group_search(self) -> Adaptive:
+        return _GroupSearchWithout(without=self.without)
+
+
+class _GroupSearchWithout(_SearchWithout):
+    opening = GroupSearch.opening
 
 
 @dataclass(eq=False, kw_only=True)

@@ -163,10 +163,8 @@ class Constant:
 def started(method, first, rng=None, width=1.0):
     """`method` on a cube, having been told the evaluated points `first`."""
     dims = first.x.shape[1]
-    method.space = Space(np.zeros(dims), np.full(dims, width))
-    method.rng, method.progress, method.budget = np.random.default_rng(0), 0.0, 1000
-    method.record = method.new_record(first[:0])
-    method.record.add(first)
+    method.attach(Space(np.zeros(dims), np.full(dims, width)), np.random.default_rng(0), first)
+    method.budget = 1000
     method.start(first)
     method.rng = rng or method.rng
     return method

@@ -6,11 +6,14 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from scipy import optimize
 
-from pymoo_adaptive import AdaptiveSearch, Trace
+from pymoo_adaptive import AdaptiveSearch, Checkpoint, Trace, resume
 from pymoo_adaptive.methods.adaptive.descent import Descent
 from pymoo_adaptive.methods.adaptive.funnel import Funnel
 from pymoo_adaptive.methods.adaptive.gaussian import Gaussian
+from pymoo_adaptive.methods.adaptive.group import Group
 from pymoo_adaptive.methods.adaptive.herd import Herd
+from pymoo_adaptive.methods.adaptive.linkage import Linkage
+from pymoo_adaptive.methods.adaptive.method import GroupSearch
 from pymoo_adaptive.methods.adaptive.sweep import Sweep
 from pymoo_adaptive.methods.least_distance import nearest_feasible
 from pymoo_adaptive.methods.space import Space
@@ -95,6 +98,53 @@ def test_the_herd_shrinks_and_converges():
     herd = Herd(*start(egg_box), 5000, size=40)
     assert finish(herd, egg_box) < 1e-4
     assert len(herd.held) < 15
+
+
+@given(labels=st.lists(st.integers(0, 3), min_size=5, max_size=5))
+def test_linkage_finds_the_groups_whose_effects_add_up(labels):
+    groups = [np.flatnonzero(np.equal(labels, label)) for label in set(labels)]
+
+    def chains(x):  # within a group only neighbours interact
+        return 1e3 + sum((x[:, g[:-1]] * x[:, g[1:]]).sum(axis=1) for g in groups) + bowl(x)
+
+    linkage = Linkage(*start(chains), 100)
+    finish(linkage, chains)
+    lone = tuple(sorted(g[0] for g in groups if len(g) == 1))
+    expected = {tuple(g) for g in groups if len(g) > 1} | {lone}
+    assert {tuple(g) for g in linkage.groups} == expected - {()}
+
+
+@pytest.mark.parametrize("fault", [1e-3, np.nan])
+def test_noise_and_failures_count_as_interactions(fault):
+    rng, linkage = np.random.default_rng(0), Linkage(*start(bowl), 100)
+    finish(linkage, lambda x: bowl(x) + fault * rng.random(len(x)))
+    assert len(linkage.groups) == 1
+    assert linkage.spent == 2 * 5
+
+
+def test_a_group_moves_only_its_own_variables():
+    group = Group(*start(egg_box), 1000, np.array([1, 3]), GroupSearch())
+    best = finish(group, egg_box)
+    assert best == pytest.approx(egg_box(np.array([[0.9, 0.3, 0.9, 0.3, 0.9]]))[0], abs=1e-6)
+    assert (group.held.x[:, [0, 2, 4]] == 0.9).all()
+
+
+def two_turned_egg_boxes(X):
+    turn = np.linalg.qr(TURN[:3, :3])[0]
+    return sum(egg_box((X[:, half::2] - 0.1) @ turn + 0.3) for half in (0, 1))
+
+
+def test_a_run_that_is_saved_within_a_group_resumes_exactly(tmp_path):
+    def run(budget, **options):
+        problem = Watched(Objective(two_turned_egg_boxes), size=6)
+        return minimize(
+            problem, AdaptiveSearch(max_evals=6000), ("n_eval", budget), seed=1, **options
+        )
+
+    stopped = run(3000, callback=Checkpoint(tmp_path / "run"))
+    assert stopped.algorithm._search.method.stage == "group"
+    resumed = resume(tmp_path / "run", ("n_eval", 6000)).run()
+    assert np.array_equal(resumed.problem.seen, run(6000).problem.seen)
 
 
 @pytest.mark.parametrize("name", ["g5", "g7", "g10", "g15", "pressure_vessel"])

@@ -36,7 +36,7 @@ class AdaptiveFrontParameters(FrontParameters):
 
 
 class Scout(Adaptive):
-    stages = ("descent", "sweep", "funnel", "descent", "sweep", "polish")
+    opening, middle = ("descent", "sweep"), ("funnel",)
     sweep_share = 0.8
 
 
@@ -57,7 +57,6 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
     def start(self, points: Points) -> None:
         super().start(points)
         self.successes = np.full(len(self.moves), 0.1)
-        self.in_generation = 0
         F = points.F[~points.failed] / 2
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
@@ -79,9 +78,8 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
             self.weights, allowance = self.trips.pop(0)
             first = self._summed(self.population)
             scout = self.scout = Scout()
-            scout.space, scout.rng, scout.budget = self.space, self.rng, allowance
-            scout.record = scout.new_record(first[:0])
-            scout.record.add(first)
+            scout.attach(self.space, self.rng, first)
+            scout.budget = allowance
             scout.start(first)
 
     def propose(self) -> Proposal:
@@ -116,8 +114,7 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
             tries, wins = (np.bincount(self.chosen, w, len(self.moves)) for w in (None, entered))
             self.successes += 0.15 * ((wins + 1e-3) / np.maximum(tries, 1) - self.successes)
             self._select(points)
-        ended, self.in_generation = divmod(self.in_generation + len(points), self.pop_size)
-        return ended
+        return self.count_generations(len(points))
 
     def shown(self) -> Points:
         return self.population if self.scout is None else self.record.points

@@ -49,6 +49,14 @@ class Method(Parameters):
     progress: float
     budget: float
 
+    def attach(self, space: Space, rng: np.random.Generator, known: Points) -> None:
+        """Give the method its variables, its randomness and a record of the `known` points."""
+        self.space, self.rng, self.progress = space, rng, 0.0
+        self.record = self.new_record(known[:0])
+        if len(known):
+            self.record.add(known)
+        self.in_generation = 0
+
     def default_budget(self, n_var: int) -> int:
         """The evaluations to spend where the user gives no limit."""
         return 2000 * n_var
@@ -56,6 +64,11 @@ class Method(Parameters):
     def generation_size(self) -> int:
         """About how many evaluations make a generation."""
         return self.pop_size
+
+    def count_generations(self, n_points: int) -> int:
+        """How many generations `n_points` more complete, where batches do not line up with them."""
+        ended, self.in_generation = divmod(self.in_generation + n_points, self.generation_size())
+        return ended
 
     def largest_array(self, dims: int) -> int:
         """How many numbers the largest array holds."""

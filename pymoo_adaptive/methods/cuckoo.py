@@ -76,7 +76,6 @@ class Cuckoo(CuckooParameters, Method):
     def start(self, points: Points) -> None:
         super().start(points)
         self.n_abandoned = 0
-        self.n_flown = 0
 
     def propose(self) -> Proposal:
         if self.n_abandoned:
@@ -86,7 +85,7 @@ class Cuckoo(CuckooParameters, Method):
         x = self.population.x[self.origins]
         return x, x + self.space.length(self.alpha, 0.1) * levy_step(self.rng, x.shape, self.beta)
 
-    def learn(self, points: Points) -> bool:
+    def learn(self, points: Points) -> int:
         if self.n_abandoned:
             self.population[self.origins] = points
             self.n_abandoned = 0
@@ -98,9 +97,7 @@ class Cuckoo(CuckooParameters, Method):
                     self.population[nest : nest + 1] = points[flight : flight + 1]
             if self.pa:
                 self.n_abandoned = min(int(self.rng.binomial(len(points), self.pa)), self.pop_size)
-        self.n_flown += len(points)
-        generations, self.n_flown = divmod(self.n_flown, self.pop_size)
-        return generations > 0
+        return self.count_generations(len(points))
 
     def generation_size(self) -> int:
         return max(self.pop_size, self.n_offsprings)

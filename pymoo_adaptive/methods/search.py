@@ -38,8 +38,8 @@ class Search:
         self.used_up = False
         self.horizon = ENDLESS
         self.latest = self._points(np.empty((0, space.n_var)), np.empty((0, outputs.width)))
-        method.space, method.rng, method.progress = space, rng, 0.0
-        self.record = method.record = method.new_record(self.latest)
+        method.attach(space, rng, self.latest)
+        self.record = method.record
         self.visited = Visited(space) if method.never_repeats or not space.dims else None
         self.started = False
         self.extent = 1.0

@@ -46,6 +46,11 @@ class Space:
             return math.inf
         return math.prod(self.width.tolist())
 
+    def part(self, coordinates: Array) -> "Space":
+        """The space of only some coordinates."""
+        kept = np.flatnonzero(self.free)[coordinates]
+        return Space(self.low[kept], self.high[kept], self.integer[kept], self.bounded[kept])
+
     def encode(self, X: Array) -> Array:
         """Unit coordinates of the user's points."""
         return ((X if self.dims == self.n_var else X[:, self.free]) - self.origin) / self.width

@@ -1,6 +1,7 @@
 """A Gaussian search whose width is steered down over its allowance."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from ..space import Array, Space
 from .gaussian import Gaussian
 from .part import Part
 
-_SQUEEZE = 15  # the most by which feedback lowers the logarithm of sigma over the allowance
+WIDEST = 0.25  # a Gaussian about this wide covers the box
 _NARROW = 1e-3
+_GENERATIONS = 36  # times the root of the number of variables, in one allowance
 
 
 class Funnel(Part):
     """CMA-ES under the thesis's feedback, so that it converges just as its allowance ends.
 
-    While it is narrower than its target it samples more points, which slows it down and smooths
-    out local optima. While it is wider it samples fewer, and its step size is pressed down.
-    Without a schedule it is plain CMA-ES with the usual number of points.
+    It samples as many points as the allowance affords, which smooths out local optima. Feedback
+    steers the `pressure`: by how much the logarithm of sigma would be lowered over the whole
+    allowance. Without a schedule it is plain CMA-ES with the usual number of points.
     """
 
     def __init__(
@@ -35,15 +37,13 @@ class Funnel(Part):
     ) -> None:
         super().__init__(space, rng, held, allowance, limit)
         self.gaussian, self.target = gaussian, math.nan
-        usual = int(4 + 3 * math.log(space.dims))
-        self.size: float = usual
+        self.size, self.pressure = int(4 + 3 * math.log(space.dims)), 0.0
         self.feedback = None
         if schedule is not None:
-            self.size = max(usual, min(allowance / (36 * math.sqrt(space.dims)), 500))
-            low, high = max(usual, 0.7 * self.size), 2 * self.size
-            self.feedback = Feedback(
-                "size", low, high, 0.1, schedule, relative=True, end_width=_NARROW
-            )
+            affordable = allowance / (_GENERATIONS * math.sqrt(space.dims))
+            self.size = int(max(self.size, min(affordable, 500)))
+            widths: dict[str, Any] = {"widens": False, "start_width": 1, "end_width": _NARROW}
+            self.feedback = Feedback("pressure", -3, 15, 2, schedule, **widths)
 
     @property
     def width(self) -> float:
@@ -53,10 +53,10 @@ class Funnel(Part):
     def window(self) -> int | None:
         if self.width > _NARROW and self.progress < 1:
             return None
-        return int(self.size) * 12 + 30 * self.space.dims
+        return self.size * 12 + 30 * self.space.dims
 
     def propose(self) -> Proposal:
-        self.drawn = self.gaussian.sample(self.rng, int(self.size))
+        self.drawn = self.gaussian.sample(self.rng, self.size)
         return self.gaussian.mean[None], self.drawn
 
     def learn(self, points: Points) -> None:
@@ -71,7 +71,7 @@ class Funnel(Part):
         self.done = self.gaussian.has_collapsed or bool(
             ordered[0] == ordered[-1] and self._is_narrow()
         )
-        if self.feedback is not None:
+        if self.feedback is not None and self.progress < 1:
             self._steer(self.feedback)
 
     def _is_narrow(self) -> bool:
@@ -79,8 +79,6 @@ class Funnel(Part):
         return self.width < 0.1
 
     def _steer(self, feedback: Feedback) -> None:
-        width, in_time = self.width, self.progress < 1
-        self.target = feedback.target(self.progress)
-        self.size = feedback.adjust(self.size, width, self.target if in_time else 0.0)
-        if in_time and width > self.target:
-            self.gaussian.sigma *= math.exp(-_SQUEEZE * min(self.size / self.allowance, 0.03))
+        self.target = min(feedback.target(self.progress), WIDEST)
+        self.pressure = feedback.adjust(self.pressure, self.width, self.target)
+        self.gaussian.sigma *= math.exp(-self.pressure * min(self.size / self.allowance, 0.03))

@@ -9,10 +9,13 @@ from ..base import Method, Proposal
 from ..feedback import Scheduled
 from ..parameters import count
 from ..points import Points
+from ..space import Array
 from .descent import Descent
-from .funnel import Funnel
+from .funnel import WIDEST, Funnel
 from .gaussian import Gaussian
+from .group import Group
 from .herd import Herd
+from .linkage import Linkage
 from .part import Part
 from .sweep import Sweep
 
@@ -27,7 +30,8 @@ class AdaptiveParameters(Scheduled):
     Use it from about 100 evaluations for each variable upwards, with or without constraints,
     integers and failures. It follows slopes where there are any, scans single variables, narrows
     a Gaussian under feedback and evolves a population, and gives each more of the budget while it
-    leads. It plans for the budget that it is given, so give it the real one.
+    leads. Groups of variables whose effects add up are solved one by one. It plans for the budget
+    that it is given, so give it the real one.
 
     Parameters
     ----------
@@ -38,8 +42,8 @@ class AdaptiveParameters(Scheduled):
 
     References
     ----------
-    The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), and Tanabe
-    and Fukunaga (2014); the manual's page on the methods has the details.
+    The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), Tanabe and
+    Fukunaga (2014), and Omidvar et al. (2014); the manual's page on the methods has the details.
     """
 
     pop_size: int | None = count(None, low=4, fixed=True)
@@ -48,12 +52,11 @@ class AdaptiveParameters(Scheduled):
 class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
     """Runs one part at a time. `plan` names the stages left in this round of the `share`."""
 
-    stages: ClassVar[tuple[str, ...]] = (
-        *("descent", "sweep", "funnel", "restarts", "herd"),
-        *("descent", "sweep", "polish"),
-    )
+    opening: ClassVar[tuple[str, ...]] = ("descent", "sweep", "linkage")
+    middle: ClassVar[tuple[str, ...]] = ("funnel", "restarts", "herd")
+    ending: ClassVar[tuple[str, ...]] = ("descent", "sweep", "polish")
     sweep_share: ClassVar[float] = 0.35  # the most, where the budget is small
-    steered = "size"
+    steered = "pressure"
 
     def generation_size(self) -> int:
         return self.pop_size or _GENERATION
@@ -66,8 +69,9 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
 
     def start(self, points: Points) -> None:
         self.population = self.first = points.best(max(self.first_size(), 500))
-        self.spent, self.in_generation = len(points), 0
-        self.plan, self.share = list(self.stages), self.budget
+        self.spent = len(points)
+        self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
+        self.groups: list[Array] = []
         self.restarts_left = 0.0
         self.descended: Points | None = None
         self.part: Part | None = None
@@ -87,13 +91,15 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         self.part.tell(points, self.record.points)
         self.population = self.part.held
         self.spent += len(points)
-        ended, self.in_generation = divmod(self.in_generation + len(points), self.generation_size())
-        return ended
+        return self.count_generations(len(points))
 
     def steering(self) -> tuple[float, float]:
         if isinstance(self.part, Funnel) and self.part.feedback is not None:
-            return self.part.target, self.part.size
+            return self.part.target, self.part.pressure
         return super().steering()
+
+    def group_search(self) -> "Adaptive":
+        return GroupSearch(self.pop_size, schedule=self.schedule)
 
     @property
     def _left(self) -> float:
@@ -109,12 +115,16 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
             self.descended = self.record.points
         elif self.stage == "sweep":
             self.plan.insert(0, "descent")
+        elif isinstance(part, Linkage) and len(part.groups) > 1:
+            self.groups = sorted(part.groups, key=len)
+            self.plan = ["group"] * len(self.groups) + list(self.ending)
         elif self.stage in ("restart", "restart_descent"):
             self.restarts_left -= max(part.spent, 1)
             self.plan.insert(0, "restart_descent" if self.stage == "restart" else "restart")
 
     def _new_round(self) -> None:
-        self.plan, self.share, self.first = list(self.stages[2:]), self._left, self.first[:0]
+        self.plan, self.share = [*self.middle, *self.ending], self._left
+        self.first = self.first[:0]
 
     def _descent(self) -> Part | None:
         if self.descended is self.record.points:
@@ -126,11 +136,28 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         allowance = max(0.2 * self.share, min(300 * self.space.dims, self.sweep_share * self.share))
         return Sweep(self.space, self.rng, self.record.points, allowance)
 
+    def _linkage(self) -> Part | None:
+        # Constraints tie variables together even where their effects add up.
+        if self.space.dims < 3 or self.first.constraints.size:
+            return None
+        if (allowance := 0.05 * self.share) < 3 * self.space.dims:
+            return None
+        return Linkage(self.space, self.rng, self.record.points, allowance)
+
+    def _group(self) -> Part:
+        """The next group's search. A larger group is more than proportionally harder."""
+        weights = np.array([len(group) for group in self.groups]) ** 1.5
+        allowance = (self._left - 0.05 * self.share) * weights[0] / weights.sum()
+        search = self.group_search()
+        return Group(
+            self.space, self.rng, self.record.points, allowance, self.groups.pop(0), search
+        )
+
     def _funnel(self) -> Part:
         left = self._left
         ample = self.share >= _AMPLE * self.space.dims
         allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
-        gaussian = Gaussian(self.rng.uniform(0.3, 0.7, self.space.dims), 0.25)
+        gaussian = Gaussian(self.rng.uniform(0.3, 0.7, self.space.dims), WIDEST)
         limits = allowance, 0.95 * left
         return Funnel(self.space, self.rng, self.population, gaussian, *limits, self.schedule)
 
@@ -159,3 +186,9 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
     def _polish(self) -> Part:
         best, left = self.record.points, self._left
         return Funnel(self.space, self.rng, best, Gaussian(best.x[0], 1e-3), 0.25 * left, left)
+
+
+class GroupSearch(Adaptive):
+    """The search within one group of variables."""
+
+    opening = ("sweep",)
