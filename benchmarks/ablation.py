@@ -48,6 +48,9 @@ class SearchWithout(AdaptiveSearch):
 class _SurrogateWithout(AdaptiveSurrogate):
     without: str = ""
 
+    def trend_share(self) -> float:
+        return super().trend_share() * (self.without != "trend")
+
     def shares(self) -> np.ndarray:
         if self.without == "feedback":
             return np.array([not self.region.has_converged, 1.0, 1.0])

@@ -45,7 +45,7 @@ def fifty_variables(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["quadratic", "RBF", "probes", "feedback"]
+    parts = ["trend", "quadratic", "RBF", "probes", "feedback"]
     algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
     problems = bbob(10, range(1, 6 if command.full else 3))
     study = command.compare("expensive-10", problems, algorithms, 200, 1)

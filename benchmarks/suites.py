@@ -53,18 +53,21 @@ def cec(year: int, n_var: int) -> dict[str, Problem]:
 class InsideZDT(Problem):
     """A ZDT problem whose distance variables have their optimum at random places in the box.
 
-    With `rotated`, those variables are also turned about the optimum, so that they interact.
+    With `rotated`, those variables are also turned about the optimum, so that they interact. With
+    `curved`, their optimum also moves along the front, so that each point needs its own.
     """
 
-    def __init__(self, name: str, rotated: bool = False, seed: int = 0, **options: Any) -> None:
-        self.zdt = get_problem(name, **options)
+    def __init__(self, name: str, rotated: bool = False, curved: bool = False) -> None:
+        self.zdt = get_problem(name)
         super().__init__(n_var=self.zdt.n_var, n_obj=2, xl=self.zdt.xl, xu=self.zdt.xu)
-        rng, n = np.random.default_rng([seed, self.n_var]), self.n_var - 1
+        rng, n = np.random.default_rng([0, self.n_var]), self.n_var - 1
         self.optimum = (self.xl + rng.uniform(0.2, 0.8, n + 1) * (self.xu - self.xl))[1:]
         self.rotation = np.linalg.qr(rng.standard_normal((n, n)))[0] if rotated else np.eye(n)
+        self.swing, self.phase = 0.2 * curved, rng.uniform(0, 2 * np.pi, n)
 
     def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        distance = np.abs((X[:, 1:] - self.optimum) @ self.rotation)
+        optimum = self.optimum + self.swing * np.sin(np.pi * X[:, :1] + self.phase)
+        distance = np.abs((X[:, 1:] - optimum) @ self.rotation)
         out["F"] = self.zdt.evaluate(np.column_stack([X[:, 0], distance]))
 
     def _calc_pareto_front(self) -> np.ndarray:

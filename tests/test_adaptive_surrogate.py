@@ -6,12 +6,17 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveSurrogateSearch
-from pymoo_adaptive.methods.adaptive_surrogate.method import QUADRATIC
+from pymoo_adaptive.methods.adaptive_surrogate.method import (
+    PROBE,
+    QUADRATIC,
+    RBF,
+    AdaptiveSurrogate,
+)
 from pymoo_adaptive.methods.adaptive_surrogate.subproblem import ball_step
+from pymoo_adaptive.methods.adaptive_surrogate.trend import step_to_bottom
 from pymoo_adaptive.methods.surrogates.quadratic import LocalQuadratic
-from pymoo_adaptive.problems import ThesisProblem
 
-from .support import Objective, Watched, bowl
+from .support import Objective, Watched, bowl, points, started
 
 
 def run(problem, budget, **options):
@@ -39,16 +44,28 @@ def test_the_ball_step_is_nearly_the_best_in_the_ball(seed):
     assert values[0] < 0.8 * values.min()
 
 
-def test_evaluations_go_to_the_adviser_that_gains():
-    def favourite(problem, budget):
-        shares = []
-        note = lambda a: shares.append(a._search.method.shares())  # noqa: E731
-        run(problem, budget, callback=note)
-        return np.mean(shares, axis=0).argmax()
+@pytest.mark.parametrize("winner", [QUADRATIC, RBF, PROBE])
+def test_evaluations_go_to_the_adviser_that_gains(winner):
+    x = np.random.default_rng(0).random((9, 2))
+    method = started(AdaptiveSurrogate(n_offsprings=3), points(x[:6], np.arange(1, 7)))
+    method.counts = np.ones(3, dtype=int)
+    method.learn(points(x[6:], np.where(np.arange(3) == winner, 0, 9)))
+    assert method.shares()[winner] > 0.65 * method.shares().sum()
 
-    assert favourite(ThesisProblem("rosenbrock", 5, shifted=True), 120) == QUADRATIC
-    spikes = Objective(lambda X: np.sin(1e4 * X).sum(axis=1))
-    assert favourite(Watched(spikes, size=20), 250) != QUADRATIC
+
+@pytest.mark.parametrize("ripple", [0, 1])
+def test_the_trend_steps_towards_the_bottom_of_a_bowl(ripple):
+    z, bottom = np.random.default_rng(0).standard_normal((100, 20)), np.linspace(-1, 1, 20)
+    values = ((z - bottom) ** 2 + ripple * np.cos(40 * z)).sum(axis=1)
+    assert np.linalg.norm(step_to_bottom(z, values) - bottom) < 0.4 * np.linalg.norm(bottom)
+
+
+def test_the_trend_finds_the_bowl_beneath_noise():
+    rng = np.random.default_rng(0)
+    noisy = Watched(Objective(lambda X: bowl(X) + 0.3 * rng.standard_normal(len(X))), size=20)
+    result = run(noisy, 240, max_evals=800)
+    centre = result.algorithm._search.method.trend.centre[None] * 2 - 1
+    assert bowl(centre)[0] < 0.1 * bowl(noisy.batches[0]).min()
 
 
 @pytest.mark.parametrize("n_offsprings", [1, 6])

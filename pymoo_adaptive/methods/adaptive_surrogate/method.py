@@ -12,6 +12,7 @@ from ..space import Array
 from ..surrogates import FitError
 from .evidence import Evidence
 from .screening import Probing, Screening
+from .trend import Trend
 from .trust_region import TrustRegion
 
 QUADRATIC, RBF, PROBE = range(3)
@@ -22,10 +23,10 @@ _MEMORY = 0.93  # of gains, from one evaluation to the next
 class AdaptiveSurrogateParameters(ExpensiveParameters):
     """The default for an expensive objective: three advisers compete for each evaluation.
 
-    Use it for about 50 to 2,000 evaluations. A local quadratic model, an RBF and probes along
-    single variables each get evaluations by what they have lately gained. It models constraints
-    and avoids the surroundings of failed evaluations. It is sequential, one evaluation in a
-    generation, unless `n_offsprings` is raised.
+    Use it for about 50 to 2,000 evaluations. It first follows the overall trend, past any ripples.
+    Then a local quadratic model, an RBF and probes along single variables each get evaluations by
+    what they have lately gained. It models constraints and avoids the surroundings of failed
+    evaluations. It is sequential, one evaluation in a generation, unless `n_offsprings` is raised.
 
     Parameters
     ----------
@@ -62,11 +63,11 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
     def start(self, points: Points) -> None:
         self.archive = points[:0]
         self.remember(points)
-        self.region, self.screening, self.probing = (
-            TrustRegion(self.space.dims),
-            Screening(),
-            Probing(),
-        )
+        end = self.progress + self.trend_share() * (1 - self.progress)
+        self.trend = Trend(self.archive, self.progress, end)
+        self.region = TrustRegion(self.space.dims)
+        self.screening, self.probing = Screening(), Probing()
+        self.counts = np.zeros(3, dtype=int)  # of each adviser's points in the pending batch
         self.gains, self.tries = np.zeros(3), np.zeros(3)
         self.n_fruitless = 0
         self.restarting = False
@@ -75,17 +76,19 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
         super().remember(points)
         self.population = self.archive[: self.pop_size or 20]
 
+    def trend_share(self) -> float:
+        """More with many variables, where the quadratic needs many points to be of use."""
+        return min(0.2 + self.space.dims / 200, 0.45)
+
     def shares(self) -> Array:
         """Each adviser's chance: its share of the gains, plus a little to stay in the running."""
         rates = self.gains / (self.tries + 0.5)
         rates = rates / rates.max() if rates.max() > 0 else rates
-        # A quadratic in many variables needs many points. Too soon, it only digs into a ripple.
         exploring, many = 1.2 - self.progress, max(1, self.space.dims / 10)
-        ready = self.progress >= 0.35 or len(self.archive) >= self.space.dims**2 / 8
         shares = rates / max(rates.sum(), 1) + np.array(
             [0.3 / many, 0.1 * many * exploring, 0.05 * exploring]
         )
-        shares[QUADRATIC] *= ready and not self.region.has_converged
+        shares[QUADRATIC] *= not self.region.has_converged
         return shares
 
     def propose(self) -> Proposal:
@@ -93,6 +96,9 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
         if self.n_fruitless > 10 * self.space.dims + 10:
             self.restarting = True
             return None, self.first_points(self.first_size())
+        if not self.trend.done:
+            known = self.archive, self.space, self.rng, self.progress
+            return self.trend.centre[None], self.trend.advise(*known, self.n_offsprings)
         evidence = Evidence(self.archive, self.space, self.progress)
         shares = self.shares()
         self.counts = self.rng.multinomial(self.n_offsprings, shares / shares.sum())
@@ -110,7 +116,13 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
         if self.restarting:
             if not points.failed.all():
                 self.start(points)
-            return True
+        else:
+            if self.counts.any():
+                self._credit_advisers(points)
+            self.remember(points)
+        return True
+
+    def _credit_advisers(self, points: Points) -> None:
         best, region = self.archive[:1], self.region
         improved = points.key < best.key
         gaps = (best + points).gaps() / 1e3  # so that sums of the largest numbers stay finite
@@ -125,5 +137,3 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
             region.follow(float(np.linalg.norm(points.x[winner] - best.x)))
         fruitless = region.has_converged and not improved.any()
         self.n_fruitless = self.n_fruitless + len(points) if fruitless else 0
-        self.remember(points)
-        return True
