@@ -35,6 +35,9 @@ def fifty_variables(command: Command) -> None:
     wins = {"Better than both": f"{28 - len(losses)} of 28", "Not on": ", ".join(losses)}
     command.publish("expensive paper", pd.DataFrame({NAME: wins}).T)
 
+
+def beside_dycors(command: Command) -> None:
+    problems, seeds = cec(2013, 50), 5 if command.full else 1
     seven = {f"F{n}": problems[f"F{n}"] for n in (1, 2, 6, 11, 14, 17, 22)}
     algorithms = OURS | {"HybridSurrogatePSO": HybridSurrogatePSO(), "DYCORS": DYCORS()}
     study = command.compare("expensive-50", seven, algorithms, 1000, seeds)
@@ -53,4 +56,4 @@ def ablation(command: Command) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, few_variables, fifty_variables, ablation)
+    run_parts(__doc__, few_variables, fifty_variables, beside_dycors, ablation)

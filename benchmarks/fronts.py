@@ -29,6 +29,7 @@ PEERS["MOPSO_CD"] = MOPSO_CD(pop_size=100, archive_size=100)
 PROBLEMS = {f"zdt{n}": get_problem(f"zdt{n}") for n in (1, 2, 3, 4, 6)}
 PROBLEMS |= {f"zdt{n} inside": InsideZDT(f"zdt{n}") for n in (1, 2, 3, 4, 6)}
 PROBLEMS |= {f"zdt{n} rotated": InsideZDT(f"zdt{n}", rotated=True) for n in (1, 2)}
+PROBLEMS |= {f"zdt{n} curved": InsideZDT(f"zdt{n}", rotated=True, curved=True) for n in (1, 2, 3)}
 PROBLEMS |= {f"dtlz{n}": get_problem(f"dtlz{n}", n_obj=3) for n in range(1, 8)}
 PROBLEMS |= {name: get_problem(name) for name in ("bnh", "tnk", "osy", "welded_beam")}
 # Somewhat beyond the worst values on each true front.

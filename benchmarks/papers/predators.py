@@ -15,6 +15,7 @@ from .cells import printed, publish_cells, within
 STRATEGIES = {"0": "best", "1": "previous", "2": "both"}
 HALF_WIDTHS = {"rastrigin": 5.12, "griewank": 600, "rosenbrock": 30}
 GOALS = {"rastrigin": 100, "griewank": 0.1, "rosenbrock": 100}
+SLOW = 0.007  # the digestion that fits the paper's table best
 
 
 def problems(**options: Any) -> dict[str, ThesisProblem]:
@@ -50,11 +51,11 @@ def main(command: Command) -> None:
     for name in names.unique():
         size, pair, column = name.split()
         if column == "plain_pso":
-            plain[name] = PredatorPSO(int(size), predators=[], bounded=False)
+            plain[name] = PredatorPSO(int(size), predators=[], digestion=SLOW, bounded=False)
         else:
             strategies, radius = [STRATEGIES[s] for s in pair.split("-")], float(column[-3:])
             hunted[name] = PredatorPSO(
-                int(size), predators=strategies, radius=radius, bounded=False
+                int(size), predators=strategies, radius=radius, digestion=SLOW, bounded=False
             )
     # A small plain swarm seldom succeeds, so its cost takes more runs to settle.
     found = costs(command, hunted, 100 if command.full else 20)
@@ -67,14 +68,17 @@ def main(command: Command) -> None:
     base = cells[is_plain].set_index(block)[["ours", "paper"]]
     with_predators = cells[~is_plain].groupby(block)[["ours", "paper"]].median()
     table = base.add_prefix("Plain, ").join(with_predators.add_prefix("Predators, "))
+    usual = {f"{n} default": PredatorPSO(n, radius=0.5, bounded=False) for n in (15, 30, 60)}
+    found = costs(command, usual, 100 if command.full else 20)
+    table["Default digestion"] = [found[f, f"{size} default"] for f, size in table.index]
     table.index = pd.Index([f"{function}, {size}" for function, size in table.index])
     command.publish("predators claims", table)
 
     swarms = {
         "no predators": PredatorPSO(predators=[]),
         "default": PredatorPSO(),
-        "digestion=0.1": PredatorPSO(digestion=0.1),
-        "digestion=0.1, respawn=1": PredatorPSO(digestion=0.1, respawn=1),
+        "respawn=1": PredatorPSO(respawn=1),
+        f"digestion={SLOW}": PredatorPSO(digestion=SLOW),
     }
     study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 5)
     command.publish("predators at a budget", medians(study))

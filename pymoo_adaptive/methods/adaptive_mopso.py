@@ -23,10 +23,10 @@ _LEAST_SHARE = 0.08
 class AdaptiveFrontParameters(FrontParameters):
     """The default for several objectives: find the front first, then spread along it.
 
-    Use it for two or more objectives, with or without constraints. Up to 30% of the budget goes
-    to `AdaptiveSearch` on the sum of the objectives, which gets past local fronts. Then four
-    moves share each generation by their recent success, and the archive is thinned for
-    hypervolume. The first stage is partly sequential, with batches of a few points.
+    Use it for two or more objectives, with or without constraints. Up to 40% of the budget goes
+    to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
+    fronts. Then four moves share each generation by their recent success, and the archive is
+    thinned for hypervolume. The first stage is partly sequential, with batches of a few points.
 
     References
     ----------
@@ -61,14 +61,11 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
         # Each trip is the objectives' weights and an allowance: one to the middle, and short
-        # ones to the ends, which constraints may cut off from the middle.
+        # ones to the ends, which constraints or a curved set of optima may cut off from it.
         n_obj, dims, budget = len(self.span), self.space.dims, self.scouting * self.budget
-        self.trips = [(np.ones(n_obj), min(budget, 600 * dims))]
-        if points.constraints.size:
-            self.trips += [
-                (0.01 + row, min(budget / 3 / n_obj, 150 * dims)) for row in np.eye(n_obj)
-            ]
-        self.trips = [trip for trip in self.trips if trip[1] >= 30 * dims]
+        trips = [(np.ones(n_obj), min(budget, 600 * dims))]
+        trips += [(0.01 + row, min(budget / 3 / n_obj, 150 * dims)) for row in np.eye(n_obj)]
+        self.trips = [trip for trip in trips if trip[1] >= 15 * dims]
         self.scout: Scout | None = None
         self._next_trip()
 

@@ -61,8 +61,8 @@ class PredatorParameters(ParticleParameters):
         The most particles that a predator eats at once. It eats while its fullness is below 1,
         and each particle adds 1.
     digestion : float
-        The fullness that a predator loses in a generation. The default fits the paper's tables,
-        with a meal about every 700 generations. Raise it to 0.1 for a shorter run.
+        The fullness that a predator loses in a generation. The paper gives no rate. Its costs fit
+        0.007 best, but the default finds better points within a budget.
     respawn : float
         The probability that an eaten particle comes back.
 
@@ -80,7 +80,7 @@ class PredatorParameters(ParticleParameters):
     predators: Sequence[str] = ruled(("best", "best"), _Strategies())
     radius: float | None = number(None, positive=True)
     appetite: int = count(5)
-    digestion: float = number(0.007)
+    digestion: float = number(0.1)
     respawn: float = number(0.5, high=1)
 
     @property
