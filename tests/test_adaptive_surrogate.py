@@ -68,6 +68,15 @@ def test_the_trend_finds_the_bowl_beneath_noise():
     assert bowl(centre)[0] < 0.1 * bowl(noisy.batches[0]).min()
 
 
+def test_the_trend_gives_up_without_a_bowl():
+    def is_done(function):
+        result = run(Watched(Objective(function), size=20), 100, max_evals=1000)
+        return result.algorithm._search.method.trend.done
+
+    assert is_done(lambda X: np.sin(1e4 * X).sum(axis=1))
+    assert not is_done(bowl)
+
+
 @pytest.mark.parametrize("n_offsprings", [1, 6])
 def test_batches_are_distinct_and_solve_a_bowl(n_offsprings):
     problem = Watched(Objective(), size=5)

@@ -119,6 +119,8 @@ class AdaptiveSurrogate(AdaptiveSurrogateParameters, Expensive):  # type: ignore
         else:
             if self.counts.any():
                 self._credit_advisers(points)
+            else:
+                self.trend.learn(points)
             self.remember(points)
         return True
 

@@ -24,6 +24,8 @@ class Trend:
         self.centre = archive.x[: max(1, len(archive) // 2)].mean(axis=0)
         self.begin, self.end = begin, end
         self.done = end <= begin
+        self.bar = archive.key[[len(archive) // 10]]
+        self.passed: list[bool] = []
 
     def advise(
         self, archive: Points, space: Space, rng: np.random.Generator, progress: float, n: int
@@ -40,6 +42,13 @@ class Trend:
         self.done = t >= 1
         offsets[0] *= not self.done
         return self.centre + offsets
+
+    def learn(self, points: Points) -> None:
+        """Give up where there is no bowl: the cloud seldom beats the first sample's best tenth."""
+        window = len(self.centre) + 10
+        self.passed = [*self.passed, *(points.key < self.bar).tolist()][-2 * window :]
+        if len(self.passed) == 2 * window and sum(self.passed[window:]) < 0.4 * window:
+            self.done = True
 
 
 def step_to_bottom(z: Array, values: Array) -> Array:
