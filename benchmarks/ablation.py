@@ -6,7 +6,6 @@ import numpy as np
 
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
-from pymoo_adaptive.methods.adaptive.funnel import Funnel
 from pymoo_adaptive.methods.adaptive.method import Adaptive, GroupSearch
 from pymoo_adaptive.methods.adaptive.part import Part
 from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontSwarm
@@ -26,8 +25,8 @@ class _SearchWithout(Adaptive):
 
     def _funnel(self) -> Part:
         funnel = super()._funnel()
-        if self.without == "feedback" and isinstance(funnel, Funnel):
-            funnel.feedback = None
+        if self.without == "feedback":
+            vars(funnel)["steer"] = lambda: None
         return funnel
 
     def group_search(self) -> Adaptive:

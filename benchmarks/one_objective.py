@@ -55,15 +55,14 @@ def other_sizes(command: Command) -> None:
     command.publish("bbob sizes", side_by_side(columns).loc[list(algorithms)])
 
 
-def unseen_suite(command: Command) -> None:
-    algorithms = OURS | STRONG | PYMOO
-    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
-    table = medians(study).clip(lower=FLOOR)
-    table.loc["Mean rank"] = study.ranks(FLOOR)
-    quick = {name: algorithms[name] for name in ("AdaptiveSearch", "L-SHADE", "jSO", "ARRDE")}
-    study = command.compare("cec2022", cec(2022, 10), quick, 20_000, 11)
-    table.loc["Mean rank of four, 11 seeds"] = study.ranks(FLOOR)
-    command.publish("cec2022", table)
+def unseen_suites(command: Command) -> None:
+    algorithms, ranks = OURS | STRONG | PYMOO, {}
+    for year in (2017, 2022):
+        seeds = 15 if command.full else 3
+        study = command.compare(f"cec{year}", cec(year, 10), algorithms, 20_000, seeds)
+        command.publish(f"cec{year}", medians(study)[[*OURS, *STRONG]].clip(lower=FLOOR))
+        ranks[f"CEC {year}"] = study.ranks(FLOOR)
+    command.publish("cec ranks", pd.DataFrame(ranks).loc[list(algorithms)])
 
 
 def constrained(command: Command) -> None:
@@ -100,13 +99,18 @@ def many_variables(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["descent", "sweep", "funnel", "feedback", "restarts", "herd", "polish"]
+    parts = ["descent", "sweep", "linkage", "funnel", "feedback", "restarts", "herd"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
-    table = scores(on_bbob(command, algorithms, 10, 20_000, 2)).iloc[:, :1]
-    study = command.compare("cec2022", cec(2022, 10), algorithms, 20_000, 15 if command.full else 3)
-    table["CEC 2022, mean rank"] = study.ranks(FLOOR)
-    command.publish("search ablation", table.loc[list(algorithms)])
+    columns = {
+        f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 3)).iloc[:, 0]
+        for budget in (2000, 20_000)
+    }
+    study = command.compare("cec2017", cec(2017, 10), algorithms, 20_000, 15 if command.full else 3)
+    columns["CEC 2017, mean rank"] = study.ranks(FLOOR)
+    command.publish("search ablation", pd.DataFrame(columns).loc[list(algorithms)])
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, main_table, unseen_suite, constrained, other_sizes, many_variables, ablation)
+    run_parts(
+        __doc__, unseen_suites, main_table, constrained, other_sizes, many_variables, ablation
+    )

@@ -75,20 +75,18 @@ def test_sweep_finds_the_best_dip_of_each_variable_and_soon_gives_up_without_one
 
 
 def test_the_gaussian_learns_the_inverse_hessian():
-    funnel = Funnel(*start(valley), Gaussian(np.full(5, 0.5), 0.2), 2500, 2500)
+    funnel = Funnel(*start(valley), 500, 2500, "exponential")
     assert finish(funnel, valley) < 1e-12
-    assert (
-        np.linalg.cond(
-            TURN.T @ funnel.gaussian.matrix @ TURN * np.outer(*2 * [np.logspace(0, 2, 5)])
-        )
-        < 10
-    )
+    scales = np.logspace(0, 2, 5)
+    assert np.linalg.cond(TURN.T @ funnel.gaussian.matrix @ TURN * np.outer(scales, scales)) < 10
 
 
 def test_feedback_narrows_a_funnel_that_noise_would_keep_wide():
     rng, widths = np.random.default_rng(0), []
-    for schedule in (None, "exponential"):
-        funnel = Funnel(*start(bowl), Gaussian(np.full(5, 0.5), 0.2), 3000, 3000, schedule)
+    for steered in (False, True):
+        funnel = Funnel(*start(bowl), 3000, 3000, "exponential")
+        if not steered:
+            funnel.steer = lambda: None
         finish(funnel, lambda x: bowl(x) + rng.random(len(x)))
         widths.append(funnel.width)
     assert widths[1] < 0.3 * widths[0]

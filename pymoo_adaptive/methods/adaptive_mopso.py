@@ -123,7 +123,7 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
         summed = self._summed(points)
         scout.record.add(summed)
         scout.learn(summed)
-        if scout.spent >= scout.budget or scout.stage == "polish":
+        if scout.spent >= scout.budget or scout.round > 1:
             self._next_trip()
             if self.scout is None:
                 self._select(points)

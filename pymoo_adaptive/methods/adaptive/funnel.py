@@ -1,7 +1,6 @@
 """A Gaussian search whose width is steered down over its allowance."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ..space import Array, Space
 from .gaussian import Gaussian
 from .part import Part
 
-WIDEST = 0.25  # a Gaussian about this wide covers the box
+_WIDEST = 0.25  # a Gaussian about this wide covers the box
 _NARROW = 1e-3
 _GENERATIONS = 36  # times the root of the number of variables, in one allowance
 
@@ -22,7 +21,7 @@ class Funnel(Part):
 
     It samples as many points as the allowance affords, which smooths out local optima. Feedback
     steers the `pressure`: by how much the logarithm of sigma would be lowered over the whole
-    allowance. Without a schedule it is plain CMA-ES with the usual number of points.
+    allowance.
     """
 
     def __init__(
@@ -30,20 +29,18 @@ class Funnel(Part):
         space: Space,
         rng: np.random.Generator,
         held: Points,
-        gaussian: Gaussian,
         allowance: float,
         limit: float,
-        schedule: Schedule | None = None,
+        schedule: Schedule,
     ) -> None:
         super().__init__(space, rng, held, allowance, limit)
-        self.gaussian, self.target = gaussian, math.nan
-        self.size, self.pressure = int(4 + 3 * math.log(space.dims)), 0.0
-        self.feedback = None
-        if schedule is not None:
-            affordable = allowance / (_GENERATIONS * math.sqrt(space.dims))
-            self.size = int(max(self.size, min(affordable, 500)))
-            widths: dict[str, Any] = {"widens": False, "start_width": 1, "end_width": _NARROW}
-            self.feedback = Feedback("pressure", -3, 15, 2, schedule, **widths)
+        self.gaussian = Gaussian(rng.uniform(0.3, 0.7, space.dims), _WIDEST)
+        affordable = allowance / (_GENERATIONS * math.sqrt(space.dims))
+        self.size = int(max(4 + 3 * math.log(space.dims), min(affordable, 500)))
+        self.pressure, self.target = 0.0, math.nan
+        self.feedback = Feedback(
+            "pressure", -3, 15, 2, schedule, widens=False, start_width=1, end_width=_NARROW
+        )
 
     @property
     def width(self) -> float:
@@ -71,14 +68,14 @@ class Funnel(Part):
         self.done = self.gaussian.has_collapsed or bool(
             ordered[0] == ordered[-1] and self._is_narrow()
         )
-        if self.feedback is not None and self.progress < 1:
-            self._steer(self.feedback)
+        if self.progress < 1:
+            self.steer()
 
     def _is_narrow(self) -> bool:
         """On a plateau a wide search goes on looking, and a narrow one has nothing left to find."""
         return self.width < 0.1
 
-    def _steer(self, feedback: Feedback) -> None:
-        self.target = min(feedback.target(self.progress), WIDEST)
-        self.pressure = feedback.adjust(self.pressure, self.width, self.target)
+    def steer(self) -> None:
+        self.target = min(self.feedback.target(self.progress), _WIDEST)
+        self.pressure = self.feedback.adjust(self.pressure, self.width, self.target)
         self.gaussian.sigma *= math.exp(-self.pressure * min(self.size / self.allowance, 0.03))

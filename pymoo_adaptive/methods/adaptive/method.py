@@ -11,8 +11,7 @@ from ..parameters import count
 from ..points import Points
 from ..space import Array
 from .descent import Descent
-from .funnel import WIDEST, Funnel
-from .gaussian import Gaussian
+from .funnel import Funnel
 from .group import Group
 from .herd import Herd
 from .linkage import Linkage
@@ -25,7 +24,7 @@ _AMPLE = 600  # evaluations for each variable, below which a herd would not conv
 
 @dataclass(eq=False)
 class AdaptiveParameters(Scheduled):
-    """The default for one objective: four searches share the budget, with nothing to tune.
+    """The default for one objective: several searches share the budget, with nothing to tune.
 
     Use it from about 100 evaluations for each variable upwards, with or without constraints,
     integers and failures. It follows slopes where there are any, scans single variables, narrows
@@ -54,7 +53,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
 
     opening: ClassVar[tuple[str, ...]] = ("descent", "sweep", "linkage")
     middle: ClassVar[tuple[str, ...]] = ("funnel", "restarts", "herd")
-    ending: ClassVar[tuple[str, ...]] = ("descent", "sweep", "polish")
+    ending: ClassVar[tuple[str, ...]] = ("descent", "sweep")
     sweep_share: ClassVar[float] = 0.35  # the most, where the budget is small
     steered = "pressure"
 
@@ -71,6 +70,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         self.population = self.first = points.best(max(self.first_size(), 500))
         self.spent = len(points)
         self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
+        self.round = 1
         self.groups: list[Array] = []
         self.restarts_left = 0.0
         self.descended: Points | None = None
@@ -94,7 +94,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         return self.count_generations(len(points))
 
     def steering(self) -> tuple[float, float]:
-        if isinstance(self.part, Funnel) and self.part.feedback is not None:
+        if isinstance(self.part, Funnel):
             return self.part.target, self.part.pressure
         return super().steering()
 
@@ -124,6 +124,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
 
     def _new_round(self) -> None:
         self.plan, self.share = [*self.middle, *self.ending], self._left
+        self.round += 1
         self.first = self.first[:0]
 
     def _descent(self) -> Part | None:
@@ -157,9 +158,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         left = self._left
         ample = self.share >= _AMPLE * self.space.dims
         allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
-        gaussian = Gaussian(self.rng.uniform(0.3, 0.7, self.space.dims), WIDEST)
-        limits = allowance, 0.95 * left
-        return Funnel(self.space, self.rng, self.population, gaussian, *limits, self.schedule)
+        return Funnel(self.space, self.rng, self.population, allowance, 0.95 * left, self.schedule)
 
     def _restarts(self) -> None:
         self.restarts_left = min(0.07 * self.share, 0.3 * self._left)
@@ -182,10 +181,6 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         allowance = 0.88 * self._left
         size = self.pop_size or int(np.clip(allowance / 130, 12, min(30 * self.space.dims, 500)))
         return Herd(self.space, self.rng, self.first, allowance, size)
-
-    def _polish(self) -> Part:
-        best, left = self.record.points, self._left
-        return Funnel(self.space, self.rng, best, Gaussian(best.x[0], 1e-3), 0.25 * left, left)
 
 
 class GroupSearch(Adaptive):
