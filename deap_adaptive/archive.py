@@ -7,7 +7,7 @@ import numpy as np
 from deap import tools
 
 from pymoo_adaptive.methods.parameters import Number
-from pymoo_adaptive.methods.pareto import non_dominated, thin_by_crowding
+from pymoo_adaptive.methods.pareto import Archive
 
 from .individuals import Individual, as_points, has_failed
 
@@ -48,9 +48,7 @@ class ParetoArchive(tools.HallOfFame):
         if not merged:
             return
         points = as_points(merged)
-        rows = non_dominated(points)
-        if self.maxsize is not None and len(rows) > self.maxsize:
-            rows = rows[thin_by_crowding(points.F[rows], self.maxsize)]
+        rows = Archive(points[:0], self.maxsize).kept_rows(points)
         kept = [merged[row] if row < len(self.items) else deepcopy(merged[row]) for row in rows]
         self.items = sorted(kept, key=lambda individual: individual.fitness.wvalues, reverse=True)
         self.keys = [individual.fitness for individual in reversed(self.items)]

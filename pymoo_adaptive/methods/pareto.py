@@ -130,10 +130,13 @@ class Archive(Record):
 
     def add(self, points: Points) -> None:
         merged = self.points + points
-        rows = non_dominated(merged)
+        self.points = merged[self.kept_rows(merged)]
+
+    def kept_rows(self, points: Points) -> Array:
+        rows = non_dominated(points)
         if self.size is not None and len(rows) > self.size:
-            rows = rows[self.thin(merged.F[rows], self.size)]
-        self.points = merged[rows]
+            rows = rows[self.thin(points.F[rows], self.size)]
+        return rows
 
     def thin(self, F: Array, size: int) -> Array:
         return thin_by_crowding(F, size)
