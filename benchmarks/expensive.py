@@ -1,11 +1,12 @@
-"""`AdaptiveSurrogateSearch` beside its peers. It was tuned on BBOB instances 10 and up."""
+"""`AdaptiveSurrogateSearch` beside its peers. Tuned on BBOB instances 10 and up, and CEC 2014."""
 
 import pandas as pd
+from pymoo.core.problem import Problem
 
 from pymoo_adaptive import AdaptiveSurrogateSearch, HybridSurrogatePSO
 
 from .ablation import SurrogateWithout
-from .common import Command, medians, run_parts, scores, side_by_side
+from .common import FLOOR, Command, medians, run_parts, scores, side_by_side
 from .papers.cells import printed
 from .peers import CMA, COBYQA, DYCORS
 from .suites import bbob, cec
@@ -36,11 +37,15 @@ def fifty_variables(command: Command) -> None:
     command.publish("expensive paper", pd.DataFrame({NAME: wins}).T)
 
 
+def seven_functions() -> dict[str, Problem]:
+    problems = cec(2013, 50)
+    return {f"F{n}": problems[f"F{n}"] for n in (1, 2, 6, 11, 14, 17, 22)}
+
+
 def beside_dycors(command: Command) -> None:
-    problems, seeds = cec(2013, 50), 5 if command.full else 1
-    seven = {f"F{n}": problems[f"F{n}"] for n in (1, 2, 6, 11, 14, 17, 22)}
+    seeds = 5 if command.full else 1
     algorithms = OURS | {"HybridSurrogatePSO": HybridSurrogatePSO(), "DYCORS": DYCORS()}
-    study = command.compare("expensive-50", seven, algorithms, 1000, seeds)
+    study = command.compare("expensive-50", seven_functions(), algorithms, 1000, seeds)
     table = medians(study)
     table.loc["Mean rank"] = study.ranks()
     table.loc["CPU seconds a run"] = study.runs.groupby("algorithm")["cpu_seconds"].median()
@@ -52,7 +57,10 @@ def ablation(command: Command) -> None:
     algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
     problems = bbob(10, range(1, 6 if command.full else 3))
     study = command.compare("expensive-10", problems, algorithms, 200, 1)
-    command.publish("expensive ablation", scores(study).loc[list(algorithms)])
+    table = scores(study)
+    study = command.compare("expensive-50", seven_functions(), algorithms, 1000, 1)
+    table["CEC 2013, mean rank"] = study.ranks(FLOOR)
+    command.publish("expensive ablation", table.loc[list(algorithms)])
 
 
 if __name__ == "__main__":

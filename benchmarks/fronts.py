@@ -63,7 +63,7 @@ def distance(command: Command) -> None:
     problems = {
         name: p for name, p in PROBLEMS.items() if name[:4] in ("zdt1", "zdt2", "zdt3", "zdt4")
     }
-    problems = {name: p for name, p in problems.items() if "rotated" not in name}
+    problems = {name: p for name, p in problems.items() if name[5:] in ("", "inside")}
     problems |= {
         f"{f}, D = 10": FPOProblem(f, 10, shifted=True) for f in ("griewank", "ackley", "rastrigin")
     }

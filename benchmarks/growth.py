@@ -38,7 +38,7 @@ def tenfold(command: Command) -> None:
     rows = {}
     for name in NAMES:
         cls = getattr(pa, name)
-        sizes = np.array([5, 5, 30] if cls.method.never_repeats else [20, 20, 400])
+        sizes = np.array([4, 5, 100] if cls.method.never_repeats else [20, 20, 2000])
         minimize(Spheres(1 + cls.method.several_objectives, 2), cls(), ("n_eval", 50))  # imports
         usual = _cost(cls, *sizes)
         rows[name] = {
