@@ -124,8 +124,7 @@ def resume(
     given = {name: value for name, value in given.items() if value is not None}
     stored = read_checkpoint(Path(path).expanduser(), "pymoo", given)
     problem = given.get("problem", stored["problem"])
-    runner = getattr(problem, "elementwise_runner", None)
-    if isinstance(runner, StarmapParallelization) and not hasattr(runner, "starmap"):
+    if has_lost_its_pool(problem):
         raise ValueError(
             f"The problem in {path} lost its pool when it was saved. Supply it again: "
             "resume(path, problem=...)."
@@ -147,6 +146,12 @@ def resume(
     algorithm.callback = _restore_callbacks(stored, path, given)
     Checkpoint(path)._claim(algorithm, resumed=True)
     return algorithm
+
+
+def has_lost_its_pool(problem: Problem) -> bool:
+    """pymoo leaves a problem's pool out of a pickle."""
+    runner = getattr(problem, "elementwise_runner", None)
+    return isinstance(runner, StarmapParallelization) and not hasattr(runner, "starmap")
 
 
 def _check_replaceable(stored: dict[str, Any], given: dict[str, Any]) -> None:

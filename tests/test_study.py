@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import multiprocessing
+import random
 import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -149,6 +150,9 @@ def test_any_plain_value_of_a_problem_counts():
         ["mass", "cost"],
         [pd.DataFrame({"a": [1]}), pd.DataFrame({"b": [1]})],
         [np.random.default_rng(1), np.random.default_rng(2)],
+        [np.random.RandomState(1), np.random.RandomState(2)],
+        [random.Random(1), random.Random(2)],
+        [Path("mesh_10x10.csv"), Path("mesh_20x20.csv")],
         [with_default(1), with_default(2)],
     ):
         first, second = ThesisProblem("sphere"), ThesisProblem("sphere")

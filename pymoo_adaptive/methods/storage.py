@@ -25,9 +25,9 @@ _OPTIONAL = ("callback", "output", "extras")
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
+def replacing(path: Path, suffix: str = ".partial") -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
-    partial = path.with_name(path.name + ".partial")
+    partial = path.with_name(path.name + suffix)
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with partial.open("wb") as file:

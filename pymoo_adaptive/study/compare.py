@@ -3,8 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, as_completed
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,10 @@ from ..limits import as_termination, plain_form
 from ..methods.parameters import Number
 from ..methods.space import as_numbers
 from .fingerprint import fingerprint
-from .run import Record, Task, failure, one_thread, run
+from .run import Record, Task, one_thread
 from .store import Cell, Plan, Store
 from .study import RUN_COLUMNS, Study
+from .workers import execute
 
 
 def compare(
@@ -53,7 +53,8 @@ def compare(
     path : str or Path, optional
         A folder in which each run is stored as it ends. Calling again does only the missing and
         the failed runs. A stored run is reused if the names, classes, bounds, plain parameters,
-        budget and `version` are unchanged. Changes to code are not detected.
+        budget, `version`, `termination` and names of `measures` are unchanged. Changes to code
+        are not detected.
     version : str or int, optional
         Change it after changing code, so that stored runs are not reused.
     n_jobs : int
@@ -62,7 +63,8 @@ def compare(
         Runs the study in place of local processes.
     reference_points : mapping, optional
         The hypervolume's reference point for problems with several objectives, by name. By
-        default it lies 10% beyond the worst values on the best front that the study found.
+        default it lies 10% beyond the best front that the study found, and far enough out for
+        every feasible run to score.
     termination : Termination or tuple, optional
         A further reason for a run to stop before the budget.
     measures : mapping, optional
@@ -113,54 +115,23 @@ def compare(
     }
     hidden = not (progress and tasks)
     with one_thread(), alive_bar(len(tasks), disable=hidden, file=sys.stderr) as bar:
-        for cell, record in _execute(tasks, n_jobs, executor):
+        for cell, record in execute(tasks, n_jobs, executor):
             records[cell] = record
             if store is not None:
                 store.write_run(plan, cell, record)
             bar()
-    if errors := [record["error"] for record in records.values() if "error" in record]:
-        warnings.warn(
-            f"{len(errors)} of {len(records)} runs failed; see the error column of study.runs. "
-            f"One of them: {errors[0]}",
-            stacklevel=2,
-        )
+    _warn_of_errors(list(records.values()))
     return Study(plan, records)
 
 
-def _run_cell(cell: Cell, task: Task) -> tuple[Cell, Record]:
-    return cell, run(task)
-
-
-def _run_pickled(payload: bytes) -> Record:
-    import cloudpickle
-
-    return run(cloudpickle.loads(payload))
-
-
-def _execute(tasks: dict[Cell, Task], n_jobs: int, executor: Any) -> Iterator[tuple[Cell, Record]]:
-    """Each run's record, as soon as it ends."""
-    import cloudpickle
-    from joblib import Parallel, delayed
-
-    if executor is None:
-        parallel = Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
-        yield from parallel(delayed(_run_cell)(*item) for item in tasks.items())
-        return
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    futures = {}
-    try:
-        # pymoo's operators hold local functions, which a process pool could not pickle itself.
-        for cell, task in tasks.items():
-            futures[executor.submit(_run_pickled, cloudpickle.dumps(task))] = cell
-        for future in as_completed(futures):
-            error = future.exception()
-            if isinstance(error, BrokenExecutor):
-                raise error
-            yield futures[future], future.result() if error is None else failure(error)
-    finally:
-        for future in futures:
-            future.cancel()
+def _warn_of_errors(records: list[Record]) -> None:
+    for key, what in [
+        ("error", "failed; see the error column of study.runs"),
+        ("measure_error", "lack a measure, which raised an error"),
+    ]:
+        if errors := [record[key] for record in records if key in record]:
+            message = f"{len(errors)} of {len(records)} runs {what}. One of them: {errors[0]}"
+            warnings.warn(message, stacklevel=3)
 
 
 def _check_members(argument: str, members: Any, kind: type) -> None:

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import random
+import re
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
@@ -16,6 +18,7 @@ _IRRELEVANT = {
     Problem: ("cache", "elementwise_runner"),
 }
 _DEPTH = 8
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]{6,}")
 
 
 def fingerprint(value: Any) -> str:
@@ -41,6 +44,10 @@ def _describe(value: Any, parents: tuple[int, ...]) -> Any:
         return sorted(json.dumps(inner(item)) for item in value)
     if isinstance(value, np.random.Generator):
         return inner(dict(value.bit_generator.state))
+    if isinstance(value, np.random.RandomState):
+        return inner(value.get_state())
+    if isinstance(value, random.Random) and not isinstance(value, random.SystemRandom):
+        return inner(value.getstate())
     if hasattr(value, "axes") and hasattr(value, "to_numpy"):  # a table, whose labels matter
         return inner([value.to_numpy(), *value.axes])
     if hasattr(value, "__array__"):
@@ -58,7 +65,7 @@ def _describe(value: Any, parents: tuple[int, ...]) -> Any:
         return [value.__qualname__, inner([value.__defaults__, captured])]
     if not hasattr(value, "__dict__"):
         text = repr(value)  # a path, a date or a range, unless it shows an address
-        return type(value).__name__ if "0x" in text else text
+        return type(value).__name__ if _ADDRESS.search(text) else text
     skipped = [n for owner, names in _IRRELEVANT.items() if isinstance(value, owner) for n in names]
     state = {name: item for name, item in vars(value).items() if name not in skipped}
     return [type(value).__qualname__, inner(state)]

@@ -1,5 +1,7 @@
 """Count evaluations at the problem, and cut them at the budget."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,11 +37,27 @@ class Meter:
         self.curve: list[tuple[int, float]] = []
         self.best_x: Any = None
         self.best_key = complex(np.inf, np.inf)
+        self.instead_of_nan, self.is_counting = problem.replace_nan_values_by, True
+
+    def install(self, problem: Any) -> None:
+        problem.do = self
+        # Some problems evaluate their known optimum when a display asks for it. That is no find.
+        for name in ("pareto_front", "pareto_set"):
+            setattr(problem, name, partial(self.uncounted, getattr(problem, name)))
+
+    def uncounted(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        was_counting, self.is_counting = self.is_counting, False
+        try:
+            return function(*args, **kwargs)
+        finally:
+            self.is_counting = was_counting
 
     def __deepcopy__(self, memo: Any) -> "Meter":
         return self  # an algorithm that copies the problem still pays from the one budget
 
     def __call__(self, X: Any, return_values_of: list[str], *args: Any, **kwargs: Any) -> Any:
+        if not self.is_counting:
+            return self.do(X, return_values_of, *args, **kwargs)
         allowed = X[: self.budget - self.n_eval]
         if len(allowed):
             wanted = [*return_values_of, *(n for n in self.names if n not in return_values_of)]
@@ -63,7 +81,10 @@ class Meter:
     def recent(self) -> Points:
         """What has been evaluated since `batches` was last cleared."""
         columns = [np.concatenate([out[name] for _, out in self.batches]) for name in self.names]
-        return self.points(np.hstack(columns))
+        values = np.hstack(columns).astype(float)
+        if self.instead_of_nan is not None:
+            values[np.isnan(values)] = self.instead_of_nan
+        return self.points(values)
 
     def digest(self) -> None:
         """For one objective: bring the best point and the curve up to date."""

@@ -31,11 +31,16 @@ def new_panels(n: int) -> Any:
 
 
 def draw_convergence(
-    ax: "Axes", problem: str, label: str, n_eval: Array, quartiles: dict[str, Array]
+    ax: "Axes",
+    problem: str,
+    label: str,
+    n_eval: Array,
+    quartiles: dict[str, Array],
+    colours: dict[str, str],
 ) -> None:
     for name, (low, median, high) in quartiles.items():
-        (line,) = ax.plot(n_eval, median, label=_literal(name), drawstyle="steps-post")
-        ax.fill_between(n_eval, low, high, color=line.get_color(), alpha=0.15, step="post", lw=0)
+        ax.plot(n_eval, median, color=colours[name], label=_literal(name), drawstyle="steps-post")
+        ax.fill_between(n_eval, low, high, color=colours[name], alpha=0.15, step="post", lw=0)
     values = np.array(list(quartiles.values()))
     values = values[np.isfinite(values)]
     positive = values[values > 0]
@@ -46,18 +51,19 @@ def draw_convergence(
     ax.legend(fontsize="small")
 
 
-def draw_targets(shares: "pd.DataFrame", ax: "Axes | None") -> "Axes":
+def draw_targets(shares: "pd.DataFrame", colours: dict[str, str], ax: "Axes | None") -> "Axes":
     ax = axes_or_new(ax)
     for name in shares.iloc[-1].sort_values(ascending=False).index:
-        ax.plot(shares.index, shares[name], label=_literal(name), drawstyle="steps-post")
+        ax.plot(shares[name], color=colours[name], label=_literal(name), drawstyle="steps-post")
     ax.set(xscale="log", xlabel="evaluations", ylabel="share of targets reached", ylim=(0, None))
     ax.legend(fontsize="small")
     return ax
 
 
-def draw_ranks(ranks: "pd.Series", ax: "Axes | None") -> "Axes":
+def draw_ranks(ranks: "pd.Series", colours: dict[str, str], ax: "Axes | None") -> "Axes":
     ax = axes_or_new(ax)
-    bars = ax.barh(range(len(ranks)), ranks, tick_label=[_literal(name) for name in ranks.index])
+    labels, fills = ranks.index.map(_literal), [colours[name] for name in ranks.index]
+    bars = ax.barh(range(len(ranks)), ranks, color=fills, tick_label=labels)
     ax.bar_label(bars, fmt="%.2f", padding=3)
     ax.invert_yaxis()
     ax.set(xlabel="mean rank (1 is best)", xlim=(0, len(ranks) * 1.1))

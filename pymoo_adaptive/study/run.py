@@ -15,6 +15,7 @@ from pymoo.core.termination import TerminateIfAny
 
 from ..limits import as_termination
 from ..methods.interrupts import guard
+from .copies import own_copy
 from .meter import BudgetSpent, Meter
 
 Record = dict[str, Any]
@@ -36,11 +37,12 @@ def run(task: Task) -> Record:
     meter = None
     try:
         with one_thread(), _seeded(task.seed), guard.watching():
-            problem = _own_copy(task.problem)
-            meter = problem.do = Meter(problem, task.budget)
+            problem = own_copy(task.problem)
+            meter = Meter(problem, task.budget)
+            meter.install(problem)
             wall, cpu = time.perf_counter(), time.thread_time()
             record = _optimise(task, problem, meter)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         record = failure(error)
     times = {"seconds": time.perf_counter() - wall, "cpu_seconds": time.thread_time() - cpu}
     return record | times | {"n_eval": meter.n_eval if meter else 0}
@@ -58,12 +60,14 @@ def _optimise(task: Task, problem: Any, meter: Meter) -> Record:
     if task.termination is not None:
         termination = TerminateIfAny(termination, copy.deepcopy(as_termination(task.termination)))
     algorithm = copy.deepcopy(task.algorithm)
-    algorithm.setup(problem, termination=termination, seed=task.seed)
+    algorithm.setup(problem, termination=termination, seed=_seed_for(algorithm, task.seed))
     fronts: list[Any] = []
     try:
         while meter.n_eval < task.budget and algorithm.has_next():
+            generation = algorithm.n_iter
             algorithm.next()
-            if problem.n_obj > 1 and algorithm.opt is not None:
+            # An algorithm that steps point by point renews its front only with each generation.
+            if problem.n_obj > 1 and algorithm.opt is not None and algorithm.n_iter != generation:
                 meter.batches.clear()
                 due = (len(fronts) + 1) * task.budget / N_FRONTS
                 if due <= meter.n_eval < task.budget:
@@ -78,8 +82,24 @@ def _optimise(task: Task, problem: Any, meter: Meter) -> Record:
     else:
         meter.finish()
         violation, record = meter.best_key.real, {"curve": meter.curve, "x": _plain(meter.best_x)}
-    measures = {name: _finite(measure(algorithm)) for name, measure in task.measures.items()}
-    return record | {"violation": _finite(violation), "measures": measures}
+    return record | {"violation": _finite(violation)} | meter.uncounted(_measure, task, algorithm)
+
+
+def _seed_for(algorithm: Any, seed: int) -> int:
+    """pymoo's CMA-ES hands its seed to pycma, where 0 means the clock."""
+    uses_pycma = any(cls.__module__.endswith("nonconvex.cmaes") for cls in type(algorithm).mro())
+    return 2**31 - 1 if uses_pycma and seed == 0 else seed
+
+
+def _measure(task: Task, algorithm: Any) -> Record:
+    """A measure that fails has no value, and the run is kept."""
+    record: Record = {"measures": dict.fromkeys(task.measures)}
+    for name, measure in task.measures.items():
+        try:
+            record["measures"][name] = _finite(measure(algorithm))
+        except Exception as error:
+            record["measure_error"] = f"{name}: {failure(error)['error']}"
+    return record
 
 
 def _snapshot(meter: Meter, algorithm: Any) -> tuple[Any, float]:
@@ -100,15 +120,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return _finite(value)
     return value if value is None or isinstance(value, int | str) else repr(value)
-
-
-def _own_copy(problem: Any) -> Any:
-    """A copy for one run. A pool is shared, and so is the content of what cannot be copied."""
-    runner = problem.elementwise_runner
-    try:
-        return copy.deepcopy(problem, {id(runner): runner})
-    except (TypeError, NotImplementedError, RuntimeError):
-        return copy.copy(problem)
 
 
 @cache

@@ -84,8 +84,8 @@ def significance(losses: "pd.DataFrame", ranks: "pd.DataFrame", alpha: float) ->
 
     if len(pairs) and n < (needed := math.floor(math.log2(2 * len(pairs) / alpha)) + 1):
         notes.append(
-            f"With {n} paired results no pair can reach p < {alpha:g}: that takes {needed}. Add "
-            'problems or seeds; tests(over="runs") pairs the runs rather than the problems.'
+            f"No pair can reach p < {alpha:g}: that takes {needed} paired results, not {n}. Add "
+            + ("seeds." if "seed" in losses.index.names else 'problems, or use tests(over="runs").')
         )
     if pairs["ties"].any():
         notes.append("Ties share their rank, and are left out of Wilcoxon's test.")

@@ -3,6 +3,10 @@
 import hashlib
 import itertools
 import json
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +16,8 @@ from .run import Record
 
 FORMAT = 1
 Cell = tuple[str, str, int]  # problem, algorithm, seed
+_DAMAGE = (json.JSONDecodeError, UnicodeError, KeyError, TypeError, AttributeError)
+_PATIENCE = 10  # seconds after which a lock is taken to be a dead process's
 
 
 @dataclass
@@ -29,6 +35,17 @@ class Plan:
         product = itertools.product(self.seeds, self.problems, self.algorithms)
         return [(problem, algorithm, seed) for seed, problem, algorithm in product]
 
+    def updated(self, new: "Plan") -> "Plan":
+        """Both plans together if their budget and settings agree, and else the new one."""
+        if (self.budget, self.settings) != (new.budget, new.settings):
+            return new
+        problems = self.problems | new.problems
+        for name, old in self.problems.items():
+            if old["fingerprint"] == problems[name]["fingerprint"]:
+                problems[name] = old | problems[name]  # keeps a reference point
+        seeds = list(dict.fromkeys([*self.seeds, *new.seeds]))
+        return Plan(problems, self.algorithms | new.algorithms, seeds, new.budget, new.settings)
+
     def key(self, cell: Cell) -> str:
         """Names a run's file, so no text of the user's ends up in a path."""
         objects = self.problems[cell[0]]["fingerprint"], self.algorithms[cell[1]]["fingerprint"]
@@ -44,27 +61,29 @@ class Store:
         path = self.folder / "study.json"
         try:
             return Plan(**self._read(path))
-        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
-            raise ValueError(f"{path} is damaged, or not a study's: {error!r}") from error
+        except _DAMAGE as error:
+            raise ValueError(
+                f"{path} is damaged, or not a study's: {error!r}. If you delete it, compare finds "
+                "the stored runs again."
+            ) from error
 
     def write_plan(self, plan: Plan) -> None:
         """Add to what the folder holds, if that has the same budget and settings."""
-        if (self.folder / "study.json").exists():
-            old = self.read_plan()
-            if (old.budget, old.settings) == (plan.budget, plan.settings):
-                seeds = list(dict.fromkeys([*old.seeds, *plan.seeds]))
-                members = old.problems | plan.problems, old.algorithms | plan.algorithms
-                plan = Plan(*members, seeds, plan.budget, plan.settings)
-        self._write(self.folder / "study.json", asdict(plan))
+        with _locked(self.folder / "study.lock"):
+            if (self.folder / "study.json").exists():
+                plan = self.read_plan().updated(plan)
+            self._write(self.folder / "study.json", asdict(plan))
 
     def read_runs(self, plan: Plan) -> dict[Cell, Record]:
         """The plan's stored runs. A damaged file counts as a run that is still to do."""
         records = {}
         for cell in plan.cells():
             try:
-                records[cell] = self._read(self._run_path(plan, cell))
-            except (FileNotFoundError, json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+                record = self._read(self._run_path(plan, cell))
+            except (FileNotFoundError, *_DAMAGE):
                 continue
+            if record.keys() & {"curve", "fronts", "error"}:
+                records[cell] = record
         return records
 
     def write_run(self, plan: Plan, cell: Cell, record: Record) -> None:
@@ -76,7 +95,7 @@ class Store:
 
     @staticmethod
     def _read(path: Path) -> dict[str, Any]:
-        content = dict(json.loads(path.read_bytes()))
+        content = json.loads(path.read_bytes())
         if (version := content.pop("format")) > FORMAT:
             raise ValueError(
                 f"{path} has study format {version}, and this release reads up to {FORMAT}. "
@@ -86,5 +105,22 @@ class Store:
 
     @staticmethod
     def _write(path: Path, content: dict[str, Any]) -> None:
-        with replacing(path) as file:
+        with replacing(path, f".{uuid.uuid4().hex}.partial") as file:
             file.write(json.dumps({"format": FORMAT, **content}, allow_nan=False).encode())
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Let the jobs of an array, which share a folder, take turns."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    deadline = time.monotonic() + _PATIENCE
+    while time.monotonic() < deadline:
+        try:
+            path.touch(exist_ok=False)
+            break
+        except FileExistsError:
+            time.sleep(0.01)
+    try:
+        yield
+    finally:
+        path.unlink(missing_ok=True)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -81,15 +82,14 @@ class Study:
         """The hypervolume's reference point for each problem with several objectives."""
         finals: dict[str, list[Any]] = {name: [] for name in self._plan.problems}
         for cell, record in self._records.items():
-            finals[cell[0]] += record["fronts"][-1][1] if "fronts" in record else []
+            if "fronts" in record and (front := record["fronts"][-1][1]):
+                finals[cell[0]].append(np.array(front))
         points = {}
         for name, problem in self._plan.problems.items():
             if "reference_point" in problem:
                 points[name] = np.array(problem["reference_point"])
             elif finals[name]:
-                best = moocore.filter_dominated(np.array(finals[name]))
-                span = np.ptp(best, axis=0)
-                points[name] = best.max(axis=0) + 0.1 * np.where(span > 0, span, 1)
+                points[name] = _reference_point(finals[name])
         return points
 
     def summary(self) -> "pd.DataFrame":
@@ -109,7 +109,8 @@ class Study:
     def table(self, format: str = "text", digits: int = 4) -> str:
         """The median of each cell, with the interquartile range in brackets.
 
-        Where not all runs have a value, the count follows, as in "7/10 feasible".
+        Where not all runs have a value, the count follows, as in "7/10 feasible". An unfinished
+        study shows "3/10 runs".
 
         Parameters
         ----------
@@ -124,7 +125,8 @@ class Study:
         summary = self.summary()
         if format == "csv":
             return tables.as_csv([list(summary), *summary.to_numpy().tolist()])
-        cells = {(row.problem, row.algorithm): _cell(row, digits) for row in summary.itertuples()}
+        n_seeds = len(self._plan.seeds)
+        cells = {(r.problem, r.algorithm): _cell(r, digits, n_seeds) for r in summary.itertuples()}
         names = list(self._plan.algorithms)
         rows = [[p, *(cells.get((p, a), "") for a in names)] for p in self._plan.problems]
         return writers[format]([["problem", *names], *rows])
@@ -174,6 +176,8 @@ class Study:
         best = self._losses().groupby("problem")["loss"].min().replace(np.inf, 0).to_dict()
         if optimum is not None:
             given = optimum if hasattr(optimum, "keys") else dict.fromkeys(best, optimum)
+            for name in given.keys():  # noqa: SIM118 (iterating a Series gives its values)
+                OneOf(tuple(self._plan.problems)).check("a name in optimum", name)
             best |= {name: self._sign(name) * given[name] for name in best if name in given}
         n_eval = checkpoints_of(self._plan.budget)
         shares: dict[str, list[Array]] = {}
@@ -201,21 +205,25 @@ class Study:
             sign = self._sign(name)
             quartiles = {a: sign * _quartiles(np.array(rows)) for a, rows in curves.items()}
             label = "best value" if sign > 0 else "hypervolume"
-            plots.draw_convergence(panel, name, label, n_eval, quartiles)
+            plots.draw_convergence(panel, name, label, n_eval, quartiles, self._colours())
         return panels[0] if len(names) == 1 else panels
 
     def plot_targets(
         self, optimum: Any = None, gaps: Any = None, ax: "Axes | None" = None
     ) -> "Axes":
         """Plot `targets_reached`, and return the axes."""
-        return plots.draw_targets(self.targets_reached(optimum, gaps), ax)
+        return plots.draw_targets(self.targets_reached(optimum, gaps), self._colours(), ax)
 
     def plot_ranks(self, floor: float | None = None, ax: "Axes | None" = None) -> "Axes":
         """Plot `ranks`, and return the axes."""
-        return plots.draw_ranks(self.ranks(floor), ax)
+        return plots.draw_ranks(self.ranks(floor), self._colours(), ax)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return self.table()
+
+    def _colours(self) -> dict[str, str]:
+        """One colour for each algorithm, in every plot."""
+        return {name: f"C{number}" for number, name in enumerate(self._plan.algorithms)}
 
     def _sign(self, problem: str) -> int:
         """What turns a value into a loss, of which less is better."""
@@ -251,10 +259,25 @@ class Study:
             groups[column].agg(lambda values: _quartiles(values.to_numpy())[1]).unstack().dropna()
             for column in ("loss", "violation")
         )
+        if left_out := set(runs["problem"]) - set(losses.index.get_level_values("problem")):
+            message = f"Not every algorithm has run on {sorted(left_out)}, so those are left out."
+            warnings.warn(message, stacklevel=3)
         # Violation only breaks the ties among results that have no value.
         order = losses.rank(axis=1, method="min") + violations.rank(axis=1) / (losses.shape[1] + 1)
         names = [name for name in self._plan.algorithms if name in losses]
         return losses[names], order.rank(axis=1)[names]
+
+
+def _reference_point(fronts: list[Array]) -> Array:
+    """10% beyond the best front and each front's nearest point, so that none scores 0."""
+
+    def span(F: Array) -> Array:
+        return np.where(np.ptp(F, axis=0) > 0, np.ptp(F, axis=0), 1)
+
+    best = moocore.filter_dominated(np.concatenate(fronts))
+    corner, unit = best.max(axis=0), span(best)
+    covered = np.vstack([best, *(F[((F - corner) / unit).max(axis=1).argmin()] for F in fronts)])
+    return covered.max(axis=0) + 0.1 * span(covered)
 
 
 def _quartiles(values: Array) -> Array:
@@ -267,10 +290,12 @@ def _quartiles(values: Array) -> Array:
         return np.where(np.isinf(above), np.inf, below + share * (above - below))
 
 
-def _cell(row: Any, digits: int) -> str:
+def _cell(row: Any, digits: int, n_seeds: int) -> str:
     text = "none"
     if math.isfinite(row.median):
         text = f"{row.median:.{digits}g} ({row.upper_quartile - row.lower_quartile:.2g})"
+    if row.runs < n_seeds:
+        text += f", {row.runs}/{n_seeds} runs"
     if row.feasible + row.failed < row.runs:
         text += f", {row.feasible}/{row.runs} feasible"
     return text + (f", {row.failed} failed" if row.failed else "")
