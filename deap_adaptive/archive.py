@@ -43,7 +43,7 @@ class ParetoArchive(tools.HallOfFame):
         self.items: list[Individual] = []
 
     def update(self, population: Sequence[Individual]) -> None:
-        """Add the evaluated individuals that nothing dominates, and drop those they dominate."""
+        """Add those that nothing dominates, and drop those they dominate. All need a fitness."""
         merged = [*self.items, *(new for new in population if not has_failed(new))]
         if not merged:
             return

@@ -144,8 +144,9 @@ class SurrogateScreen:
             return np.zeros(len(X))
         from sklearn.base import clone
 
-        model = clone(self.regressor)
-        for name, value in model.get_params().items():
+        model = clone(self.regressor, safe=False)
+        for name, value in getattr(model, "get_params", dict)().items():
             if name.endswith("random_state") and value is None:
                 model.set_params(**{name: int(new_generator().integers(2**31))})
-        return np.ravel(model.fit(self._scaled(self._X), y).predict(self._scaled(X)))
+        model.fit(self._scaled(self._X), y)
+        return np.ravel(model.predict(self._scaled(X)))

@@ -110,6 +110,19 @@ class SteeredOperator:
     (1, 0.75)
     """
 
+    # `Toolbox.register` copies a `__dict__`, whose `value` would then never change.
+    __slots__ = (
+        "_extent",
+        "bounds",
+        "feedback",
+        "generation",
+        "kwargs",
+        "ngen",
+        "operator",
+        "search_state",
+        "value",
+    )
+
     def __init__(
         self,
         operator: Callable[..., Any],

@@ -51,6 +51,9 @@ _EXAMPLE = """
 class MethodStrategy(FrontEnd):
     """Runs a `Method` as a DEAP strategy. Subclass it to export a method of your own.
 
+    `pymoo_adaptive.methods.Method` has an example. Every subclass also takes `bounded`, `feedback`
+    and `eliminate_duplicates`.
+
     Parameters
     ----------
     low, up : float or sequence of float

@@ -78,6 +78,9 @@ class _BuiltOnDemand:
 class MethodAlgorithm(FrontEnd, Algorithm):
     """Runs a `Method` as a pymoo algorithm. Subclass it to export a method of your own.
 
+    `pymoo_adaptive.methods.Method` has an example. Every subclass also takes `bounded`, `feedback`
+    and `eliminate_duplicates`.
+
     Parameters
     ----------
     max_evals : int, optional

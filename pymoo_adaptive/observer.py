@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from .limits import horizon_of
+from .methods.base import DEFAULT_BUDGET_PER_VARIABLE
 from .methods.feedback import SearchState, extent, in_shares, perturbation, spread
 from .methods.front_end import FrontEnd
 from .methods.horizon import ENDLESS, Horizon
@@ -42,7 +43,7 @@ class Observer:
             return algorithm._running().progress
         horizon = horizon_of(algorithm.termination)
         if horizon == ENDLESS:
-            horizon = Horizon(2000 * algorithm.problem.n_var)
+            horizon = Horizon(DEFAULT_BUDGET_PER_VARIABLE * algorithm.problem.n_var)
         seconds = time.time() - algorithm.start_time if horizon.seconds < math.inf else 0.0
         return horizon.progress(algorithm.evaluator.n_eval, algorithm.n_gen, seconds)
 

@@ -1,6 +1,6 @@
 """`AdaptiveMOPSO`: a scout finds the front, and four moves compete to spread along it."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -10,6 +10,7 @@ from .base import Proposal
 from .evenness import EvenArchive, in_own_range
 from .mopso import FrontMethod, FrontParameters
 from .moves import crossover_mask, levy_step, particle_velocity, pick
+from .parameters import count
 from .pareto import best_by_rank_and_crowding, pick_leaders
 from .points import Outputs, Points
 from .space import Array
@@ -28,11 +29,19 @@ class AdaptiveFrontParameters(FrontParameters):
     fronts. Then four moves share each generation by their recent success, and the archive is
     thinned for hypervolume. The first stage is partly sequential, with batches of a few points.
 
+    Parameters
+    ----------
+    n_offsprings : int, optional
+        The points in each batch of the second stage. By default `pop_size`.
+
     References
     ----------
     It takes up the aim of Murosawa, Yoo and Yokoyama, and thins as Beume, Naujoks and Emmerich
     (2007) do; the manual's page on the methods has the details.
     """
+
+    _: KW_ONLY
+    n_offsprings: int | None = count(None, fixed=True)
 
 
 class Scout(Adaptive):
@@ -47,9 +56,8 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
     scouting: ClassVar[float] = 0.3
 
     def largest_array(self, dims: int) -> int:
-        return max(
-            1000 * dims, self.pop_size * dims, (self.pop_size + (self.archive_size or 0)) ** 2
-        )
+        batch = max(self.pop_size, self.n_offsprings or 0)
+        return max(1000 * dims, batch * dims, (batch + (self.archive_size or 0)) ** 2)
 
     def new_record(self, empty: Points) -> EvenArchive:
         return EvenArchive(empty, self.archive_size)
@@ -82,7 +90,7 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
     def propose(self) -> Proposal:
         if self.scout is not None:
             return self.scout.propose()
-        rng, m, x = self.rng, self.pop_size, self.population.x
+        rng, m, x = self.rng, self.n_offsprings or self.pop_size, self.population.x
         shares = np.maximum(self.successes / self.successes.sum(), _LEAST_SHARE)
         self.chosen = rng.choice(len(shares), m, p=shares / shares.sum())
         F = np.where(self.population.failed[:, None], self.record.points.F[0], self.population.F)

@@ -13,6 +13,7 @@ from .space import Array, Space
 
 # The points that moved, if there are any, and where to.
 Proposal = tuple[Array | None, Array]
+DEFAULT_BUDGET_PER_VARIABLE = 2000
 
 
 class Method(Parameters):
@@ -34,6 +35,26 @@ class Method(Parameters):
         The share of the run that has passed, from 0 to 1.
     budget : float
         About how many evaluations the whole run has.
+
+    Examples
+    --------
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_adaptive import MethodAlgorithm
+    >>> @dataclass(eq=False)
+    ... class Size(Parameters):
+    ...     pop_size: int = count(10)
+    >>> class Blind(Size, Method):
+    ...     def propose(self):
+    ...         return None, self.rng.random((self.pop_size, self.space.dims))
+    ...     def learn(self, points):
+    ...         self.population = points
+    ...         return True
+    >>> @dataclass(eq=False)
+    ... class BlindSearch(Size, MethodAlgorithm):
+    ...     method = Blind
+    >>> minimize(get_problem("sphere"), BlindSearch(), ("n_gen", 3)).algorithm.evaluator.n_eval
+    30
     """
 
     several_objectives: ClassVar[bool] = False
@@ -59,7 +80,7 @@ class Method(Parameters):
 
     def default_budget(self, n_var: int) -> int:
         """The evaluations to spend where the user gives no limit."""
-        return 2000 * n_var
+        return DEFAULT_BUDGET_PER_VARIABLE * n_var
 
     def generation_size(self) -> int:
         """About how many evaluations make a generation."""

@@ -9,7 +9,6 @@ from .parameters import Parameters, count
 from .points import Points
 from .space import Array
 from .surrogates import FitError
-from .surrogates.distances import Anchors
 from .surrogates.rbf import CubicRBF
 
 
@@ -57,10 +56,6 @@ class Expensive(ExpensiveParameters, Method):
     def remember(self, points: Points) -> None:
         merged = self.archive + points
         self.archive = merged[merged.order()[: self.max_training]]
-
-    def clearance(self, x: Array) -> Array:
-        """The distance from each of `x` to the nearest point of the archive."""
-        return np.sqrt(Anchors(self.archive.x).squared_distances(x).min(axis=1))
 
 
 def model_values(points: Points) -> Array:

@@ -29,6 +29,9 @@ class FrontEnd(Parameters):
         The number of evaluations over which schedules run.
     feedback : Feedback, optional
         Steers one of the numeric parameters, in place of any feedback of the method's own.
+    eliminate_duplicates : bool
+        Never evaluate a point twice: a repeat moves to a new point nearby. It saves evaluations
+        on integers, and keeps every point in memory. The surrogate methods always do so.
     """
 
     method: ClassVar[type[Method]]
@@ -36,6 +39,7 @@ class FrontEnd(Parameters):
     bounded: bool = flag(True)
     max_evals: int | None = count(None, fixed=True)
     feedback: Feedback | None = None
+    eliminate_duplicates: bool = flag(False)
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -95,7 +99,8 @@ class FrontEnd(Parameters):
                 needs, other = ("two or more objectives", "AdaptiveSearch")
             raise ValueError(f"{name} needs {needs}, but n_obj={outputs.n_obj}. Use {other}.")
         feedback = self._own_feedback() if self.feedback is None else self.feedback._plain()
-        return Search(self._new_method(space.n_var), space, outputs, rng, feedback)
+        method = self._new_method(space.n_var)
+        return Search(method, space, outputs, rng, feedback, self.eliminate_duplicates)
 
     def _adopt(self, stored: Search) -> None:
         """Carry on with a stored search, if it is of the same problem as the new one."""

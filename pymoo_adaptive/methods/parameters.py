@@ -12,6 +12,13 @@ import numpy as np
 if TYPE_CHECKING:
     from .feedback import Feedback
 
+# Keywords of pymoo's and DEAP's algorithms, which stay behind when a user swaps in one of ours.
+_THEIR_NAMES = {"x0": "sampling", "centroid": "sampling", "parent": "sampling"}
+_THEIR_NAMES |= {"population": "sampling", "lambda_": "pop_size", "mu": "pop_size"}
+_THEIR_SETTINGS = {"crossover", "mutation", "selection", "survival", "mating", "variant", "dither"}
+_THEIR_SETTINGS |= {"jitter", "sigma", "restarts", "adaptive", "pertube_best", "n_offsprings"}
+_THEIR_SETTINGS |= {"initial_velocity", "max_velocity_rate"}
+
 
 @dataclass(frozen=True)
 class Number:
@@ -67,22 +74,87 @@ def ruled(default: Any, rule: Any) -> Any:
 def number(
     default: float | None, low: float = 0, high: float = math.inf, positive: bool = False
 ) -> Any:
-    """A real parameter. It may be None if its default is."""
+    """Declare a real parameter in a `Parameters` class. It may be None if its default is.
+
+    Parameters
+    ----------
+    default : float or None
+    low, high : float
+        The least and the largest value allowed.
+    positive : bool
+        Refuse 0.
+
+    Examples
+    --------
+    >>> @dataclass
+    ... class Step(Parameters):
+    ...     size: float = number(0.1, high=1)
+    >>> Step(size=2)
+    Traceback (most recent call last):
+    ValueError: size=2 is not allowed: it must be a finite number of at least 0 and at most 1.
+    """
     return ruled(default, Number(low, high, positive, optional=default is None))
 
 
 def count(default: int | None, low: int = 1, fixed: bool = False) -> Any:
-    """A whole-number parameter. It may be None if its default is."""
+    """Declare a whole-number parameter. It may be None if its default is.
+
+    Parameters
+    ----------
+    default : int or None
+    low : int
+        The least value allowed.
+    fixed : bool
+        Refuse changes during a run, as for a number that sizes arrays.
+
+    Examples
+    --------
+    >>> @dataclass
+    ... class Swarm(Parameters):
+    ...     pop_size: int = count(20, low=2, fixed=True)
+    >>> Swarm(pop_size=1)
+    Traceback (most recent call last):
+    ValueError: pop_size=1 is not allowed: it must be a whole number of at least 2.
+    """
     return ruled(default, Number(low, whole=True, optional=default is None, fixed=fixed))
 
 
 def choice(default: str, *others: str) -> Any:
-    """A parameter that names one of a few alternatives."""
+    """Declare a parameter that names one of a few alternatives.
+
+    Parameters
+    ----------
+    default, *others : str
+        The alternatives.
+
+    Examples
+    --------
+    >>> @dataclass
+    ... class Links(Parameters):
+    ...     shape: str = choice("ring", "star")
+    >>> Links(shape="tree")
+    Traceback (most recent call last):
+    ValueError: shape='tree' is not allowed: use 'ring' or 'star'.
+    """
     return ruled(default, OneOf((default, *others)))
 
 
 def flag(default: bool) -> Any:
-    """A parameter that is on or off."""
+    """Declare a parameter that is on or off.
+
+    Parameters
+    ----------
+    default : bool
+
+    Examples
+    --------
+    >>> @dataclass
+    ... class Selection(Parameters):
+    ...     elitist: bool = flag(True)
+    >>> Selection(elitist="yes")
+    Traceback (most recent call last):
+    ValueError: elitist='yes' is not allowed: use True or False.
+    """
     return ruled(default, OneOf((True, False)))
 
 
@@ -110,7 +182,11 @@ class Checked:
 
 @dataclass(eq=False)
 class Parameters(Checked):
-    """Base of a method's parameters, which the method and both front ends inherit."""
+    """Base of a method's parameters, which the method and both front ends inherit.
+
+    Subclass it as a dataclass. The docstring's parameters appear on the exported classes, and
+    `number`, `count`, `choice` and `flag` check the values. `Method` has an example.
+    """
 
     def _own_feedback(self) -> "Feedback | None":
         """The controller that is part of the method, if it has one."""
@@ -122,10 +198,17 @@ def _refuse_unknown(cls: type, kwargs: dict[str, Any]) -> None:
     if any(p.kind is p.VAR_KEYWORD for p in known.values()):
         return
     names = list(known)[1:]
-    for name, value in kwargs.items():
-        if name not in names:
-            hint = "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, names, 1))
-            raise TypeError(
-                f"{cls.__name__} has no argument {name}={value!r}.{hint} "
-                f"It takes {', '.join(names)}."
-            )
+    if unknown := [name for name in kwargs if name not in names]:
+        given = ", ".join(f"{name}={kwargs[name]!r}" for name in unknown)
+        hints = dict.fromkeys(_hint(name, names) for name in unknown)
+        raise TypeError(
+            f"{cls.__name__} has no argument {given}.{''.join(hints)} It takes {', '.join(names)}."
+        )
+
+
+def _hint(name: str, names: list[str]) -> str:
+    if _THEIR_NAMES.get(name) in names:
+        return f" Give {name} as {_THEIR_NAMES[name]}."
+    if name in _THEIR_SETTINGS:
+        return " It makes its own moves, so leave out another algorithm's operators and settings."
+    return "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, names, 1))

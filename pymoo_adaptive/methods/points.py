@@ -44,6 +44,14 @@ class Points:
     The columns are: violation, objectives, constraints, the user's `X`, unit coordinates `x`.
     A failed evaluation has infinite violation and objectives. `extras` holds whatever else the
     evaluation returned, as one object for each row.
+
+    A method is given these. It reads `x`, compares by `key`, indexes them and joins them with `+`.
+
+    Examples
+    --------
+    >>> points = Points.placeless(np.array([[3.0], [np.nan], [1.0]]))
+    >>> points.best(2).f.tolist()
+    [3.0, 1.0]
     """
 
     def __init__(

@@ -29,6 +29,7 @@ class Search:
         outputs: Outputs,
         rng: np.random.Generator,
         feedback: Feedback | None = None,
+        never_repeats: bool = False,
     ) -> None:
         self.method, self.space, self.outputs, self.rng = method, space, outputs, rng
         self.feedback = feedback
@@ -40,7 +41,8 @@ class Search:
         self.latest = self._points(np.empty((0, space.n_var)), np.empty((0, outputs.width)))
         method.attach(space, rng, self.latest)
         self.record = method.record
-        self.visited = Visited(space) if method.never_repeats or not space.dims else None
+        never_repeats = never_repeats or method.never_repeats or not space.dims
+        self.visited = Visited(space) if never_repeats else None
         self.started = False
         self.extent = 1.0
         self.steps: list[Array] = []

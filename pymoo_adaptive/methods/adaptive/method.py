@@ -93,6 +93,11 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         self.spent += len(points)
         return self.count_generations(len(points))
 
+    def shown(self) -> Points:
+        """The present part's points, and the best so far where that is not among them."""
+        best, held = self.record.points, self.population
+        return held if held.key.min() <= best.key[0] else best + held
+
     def steering(self) -> tuple[float, float]:
         if isinstance(self.part, Funnel):
             return self.part.target, self.part.pressure
