@@ -176,3 +176,21 @@ def test_the_screen_selects_new_promising_points_for_several_objectives(regresso
     screen.update(known)
     offspring = [cls(x) for x in ([0.5, 0.9], [0.3, 0.02], [0.8, 0.8], [0.7, 0.02], [0.3, 0.02])]
     assert screen.select(offspring, 2) == [[0.3, 0.02], [0.7, 0.02]]
+
+
+class NearestValue:
+    def fit(self, X, y):
+        self.X, self.y = X, y
+
+    def predict(self, X):
+        return self.y[np.abs(X - self.X.T).argmin(axis=1)]
+
+
+def test_the_screen_takes_any_model_with_fit_and_predict():
+    cls = individual_class((-1.0,))
+    known = [cls([x]) for x in np.linspace(-1, 1, 40).tolist()]
+    for individual in known:
+        individual.fitness.values = (abs(individual[0] - 0.5),)
+    screen = da.SurrogateScreen(regressor=NearestValue())
+    screen.update(known)
+    assert screen.select([cls([-0.4]), cls([0.47]), cls([0.93])], 1) == [[0.47]]
