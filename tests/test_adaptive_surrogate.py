@@ -13,7 +13,7 @@ from pymoo_adaptive.methods.adaptive_surrogate.method import (
     AdaptiveSurrogate,
 )
 from pymoo_adaptive.methods.adaptive_surrogate.subproblem import ball_step
-from pymoo_adaptive.methods.adaptive_surrogate.trend import step_to_bottom
+from pymoo_adaptive.methods.adaptive_surrogate.trend import Trend, step_to_bottom
 from pymoo_adaptive.methods.surrogates.quadratic import LocalQuadratic
 
 from .support import Objective, Watched, bowl, points, started
@@ -75,6 +75,15 @@ def test_the_trend_gives_up_without_a_bowl():
 
     assert is_done(lambda X: np.sin(1e4 * X).sum(axis=1))
     assert not is_done(bowl)
+
+
+def test_the_trend_starts_among_the_successes_and_gives_up_among_failures():
+    trend = Trend(points([0.1, 0.2, 0.7, 0.8, 0.9, 1], [1, 2, *[np.nan] * 4]), 0, 1)
+    assert trend.centre == [0.1]
+    for value in [np.nan] * 3 + [1] + [np.nan] * 4:
+        assert not trend.done
+        trend.learn(points([0.5], [value]))
+    assert trend.done
 
 
 @pytest.mark.parametrize("n_offsprings", [1, 6])

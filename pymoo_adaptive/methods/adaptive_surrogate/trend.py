@@ -21,11 +21,13 @@ class Trend:
     """
 
     def __init__(self, archive: Points, begin: float, end: float) -> None:
+        archive = archive[~archive.failed]
         self.centre = archive.x[: max(1, len(archive) // 2)].mean(axis=0)
         self.begin, self.end = begin, end
         self.done = end <= begin
         self.bar = archive.key[[len(archive) // 10]]
         self.passed: list[bool] = []
+        self.failures_in_a_row = 0
 
     def advise(
         self, archive: Points, space: Space, rng: np.random.Generator, progress: float, n: int
@@ -44,7 +46,9 @@ class Trend:
         return self.centre + offsets
 
     def learn(self, points: Points) -> None:
-        """Give up where there is no bowl: the cloud seldom beats the first sample's best tenth."""
+        """Give up where the cloud keeps failing, or seldom beats the first sample's best tenth."""
+        self.failures_in_a_row = (self.failures_in_a_row + len(points)) * bool(points.failed.all())
+        self.done = self.done or self.failures_in_a_row >= 4
         window = len(self.centre) + 10
         self.passed = [*self.passed, *(points.key < self.bar).tolist()][-2 * window :]
         if len(self.passed) == 2 * window and sum(self.passed[window:]) < 0.4 * window:
