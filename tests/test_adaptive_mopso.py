@@ -45,3 +45,17 @@ def test_five_objectives():
     result = minimize(get_problem("dtlz2", n_obj=5), AdaptiveMOPSO(), ("n_eval", 8000), seed=1)
     assert np.median(np.linalg.norm(result.F, axis=1)) < 1.03
     assert result.F.max(axis=0).min() > 0.8
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_run_does_not_collapse_on_a_concave_front(seed):
+    problem = get_problem("zdt2")
+    result = minimize(problem, AdaptiveMOPSO(), ("n_eval", 4000), seed=seed)
+    assert IGDPlus(problem.pareto_front())(result.F) < 0.05
+
+
+def test_an_extended_run_scouts_past_the_local_fronts():
+    problem = get_problem("zdt4")
+    short = minimize(problem, AdaptiveMOPSO(), ("n_eval", 400), seed=1)
+    result = short.algorithm.extend(("n_eval", 20_000)).run()
+    assert IGDPlus(problem.pareto_front())(result.F) < 0.01

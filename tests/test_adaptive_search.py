@@ -12,7 +12,7 @@ from pymoo_adaptive.methods.adaptive.funnel import Funnel
 from pymoo_adaptive.methods.adaptive.gaussian import Gaussian
 from pymoo_adaptive.methods.adaptive.group import Group
 from pymoo_adaptive.methods.adaptive.herd import Herd
-from pymoo_adaptive.methods.adaptive.linkage import Linkage
+from pymoo_adaptive.methods.adaptive.linkage import Crosscheck, Linkage
 from pymoo_adaptive.methods.adaptive.method import GroupSearch
 from pymoo_adaptive.methods.adaptive.sweep import Sweep
 from pymoo_adaptive.methods.least_distance import nearest_feasible
@@ -118,6 +118,40 @@ def test_noise_and_failures_count_as_interactions(fault):
     finish(linkage, lambda x: bowl(x) + fault * rng.random(len(x)))
     assert len(linkage.groups) == 1
     assert linkage.spent == 2 * 5
+
+
+def pairs(x):
+    return (x[:, 0] * x[:, 1] - 1) ** 2 + (x[:, 2] * x[:, 3] - 1) ** 2
+
+
+@pytest.mark.parametrize(("beyond", "passed"), [(pairs, True), (1e3, False), (np.nan, False)])
+def test_a_wall_behind_the_best_point_ties_the_groups_together(beyond, passed):
+    def walled(x):
+        return np.where(x.sum(axis=1) <= 4.501, pairs(x), beyond(x) if passed else beyond)
+
+    linkage = Linkage(*start(walled), 100)
+    finish(linkage, walled)
+    assert len(linkage.groups) == 3
+    check = Crosscheck(*start(walled), linkage.groups)
+    finish(check, walled)
+    assert check.passed == passed
+
+
+def test_a_variable_without_an_effect_has_no_claim_on_the_budget():
+    linkage = Linkage(*start(pairs), 100)
+    finish(linkage, pairs)
+    assert linkage.hardness**2 == pytest.approx([2, 2, 2, 2, 0])
+    assert linkage.groups[0].tolist() == [4]
+
+
+def test_a_limit_on_time_is_planned_for_from_the_first_batch():
+    problem = Watched(Objective(), size=10)
+    searcher = AdaptiveSearch().setup(problem, termination=("time", 3600), seed=1)
+    batch = searcher.ask()
+    batch.set("F", problem.evaluate(batch.get("X")))
+    searcher.start_time -= 18  # a two-hundredth of the hour
+    searcher.tell(batch)
+    assert searcher._search.method.share == pytest.approx(200 * len(batch), rel=0.3)
 
 
 def test_a_group_moves_only_its_own_variables():

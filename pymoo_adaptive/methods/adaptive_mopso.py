@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.08
 class AdaptiveFrontParameters(FrontParameters):
     """The default for several objectives: find the front first, then spread along it.
 
-    Use it for two or more objectives, with or without constraints. Up to 40% of the budget goes
+    Use it for two or more objectives, with or without constraints. About 40% of the budget goes
     to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
     fronts. Then four moves share each generation by their recent success, and the archive is
     thinned for hypervolume. The first stage is partly sequential, with batches of a few points.
@@ -68,13 +68,21 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
         F = points.F[~points.failed] / 2
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
-        # Each trip is the objectives' weights and an allowance: one to the middle, and short
-        # ones to the ends, which constraints or a curved set of optima may cut off from it.
-        n_obj, dims, budget = len(self.span), self.space.dims, self.scouting * self.budget
-        trips = [(np.ones(n_obj), min(budget, 600 * dims))]
-        trips += [(0.01 + row, min(budget / 3 / n_obj, 150 * dims)) for row in np.eye(n_obj)]
-        self.trips = [trip for trip in trips if trip[1] >= 15 * dims]
+        self.planned_for = 0.0
         self.scout: Scout | None = None
+        self._plan_trips()
+
+    def _plan_trips(self) -> None:
+        """One trip to the middle and a short one to each end, as weights and an allowance.
+
+        Alone, the middle's point could dominate all others and leave the swarm nowhere to spread.
+        """
+        n_obj, dims = len(self.span), self.space.dims
+        budget, self.planned_for = self.scouting * (self.budget - self.planned_for), self.budget
+        to_end = float(np.clip(budget / 3 / n_obj, 5 * dims, 150 * dims))
+        trips = [(np.ones(n_obj), min(budget, 600 * dims))]
+        trips += [(0.01 + row, to_end) for row in np.eye(n_obj)]
+        self.trips = trips if budget >= 5 * dims * max(3, n_obj) else []
         self._next_trip()
 
     def _next_trip(self) -> None:
@@ -88,6 +96,9 @@ class AdaptiveFrontSwarm(AdaptiveFrontParameters, FrontMethod):
             scout.start(first)
 
     def propose(self) -> Proposal:
+        # A run that was too short to find the front gets another try once it is extended.
+        if self.scout is None and self.budget > 3 * self.planned_for:
+            self._plan_trips()
         if self.scout is not None:
             return self.scout.propose()
         rng, m, x = self.rng, self.n_offsprings or self.pop_size, self.population.x

@@ -71,10 +71,13 @@ class Search:
         method.budget = min(
             self.horizon.evaluations, horizon.generations * method.generation_size()
         )
+        # A limit on time gives a budget by the rate so far, which is rough at first.
+        passed = self.seconds / horizon.seconds
+        affordable = self.n_eval / passed if passed and self.n_eval else math.inf
+        if passed > 0.01:
+            method.budget = min(method.budget, affordable)
         if method.budget == math.inf:
-            # Only time is limited. Once there is a rate to go by, it gives the budget.
-            progress = self.progress
-            method.budget = self.n_eval / progress if progress > 0.01 else default
+            method.budget = min(default, affordable)
 
     @property
     def progress(self) -> float:
@@ -223,6 +226,7 @@ class Search:
             n_generations = 1
             # With no success to learn from, the next batch is a new first population.
             if self.record.found:
+                self.pace(self.horizon)
                 self.method.start(points)
                 self.started, self.extent = True, extent(points.x)
         self.generation += n_generations

@@ -14,7 +14,7 @@ from .descent import Descent
 from .funnel import Funnel
 from .group import Group
 from .herd import Herd
-from .linkage import Linkage
+from .linkage import Crosscheck, Linkage
 from .part import Part
 from .sweep import Sweep
 
@@ -72,6 +72,7 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
         self.round = 1
         self.groups: list[Array] = []
+        self.hardness = np.ones(self.space.dims)
         self.restarts_left = 0.0
         self.descended: Points | None = None
         self.part: Part | None = None
@@ -101,6 +102,8 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
     def steering(self) -> tuple[float, float]:
         if isinstance(self.part, Funnel):
             return self.part.target, self.part.pressure
+        if isinstance(self.part, Group):
+            return self.part.search.steering()
         return super().steering()
 
     def group_search(self) -> "Adaptive":
@@ -121,7 +124,9 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
         elif self.stage == "sweep":
             self.plan.insert(0, "descent")
         elif isinstance(part, Linkage) and len(part.groups) > 1:
-            self.groups = sorted(part.groups, key=len)
+            self.groups, self.hardness = part.groups, part.hardness
+            self.plan.insert(0, "crosscheck")
+        elif isinstance(part, Crosscheck) and part.passed:
             self.plan = ["group"] * len(self.groups) + list(self.ending)
         elif self.stage in ("restart", "restart_descent"):
             self.restarts_left -= max(part.spent, 1)
@@ -150,13 +155,17 @@ class Adaptive(AdaptiveParameters, Method):  # type: ignore[misc]
             return None
         return Linkage(self.space, self.rng, self.record.points, allowance)
 
+    def _crosscheck(self) -> Part:
+        return Crosscheck(self.space, self.rng, self.record.points, self.groups)
+
     def _group(self) -> Part:
-        """The next group's search. A larger group is more than proportionally harder."""
-        weights = np.array([len(group) for group in self.groups]) ** 1.5
+        """The next group's search. What a group of few whole values cannot use is passed on."""
+        weights = np.array([self.hardness[group].sum() for group in self.groups])
         allowance = (self._left - 0.05 * self.share) * weights[0] / weights.sum()
-        search = self.group_search()
+        group = self.groups.pop(0)
+        allowance = min(allowance, 30 * self.space.part(group).size)
         return Group(
-            self.space, self.rng, self.record.points, allowance, self.groups.pop(0), search
+            self.space, self.rng, self.record.points, allowance, group, self.group_search()
         )
 
     def _funnel(self) -> Part:
