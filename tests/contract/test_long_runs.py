@@ -70,7 +70,16 @@ def test_an_error_reaches_the_caller_and_the_run_carries_on(name, error):
     assert np.array_equal(problem.seen[2:], unbroken(name))
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @every_algorithm
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize("step", ["propose", "learn"])
 def test_ctrl_c_inside_the_method_waits_until_the_state_is_whole(name, step):
     searcher, handler = set_up(name), signal.getsignal(signal.SIGINT)
