@@ -13,6 +13,7 @@ from sklearn.svm import SVC
 
 from pymoo_adaptive.methods import expensive
 from pymoo_adaptive.methods.hybrid import HybridSwarm, constriction, walk_towards
+from pymoo_adaptive.methods.oups import TrialSwarm
 from pymoo_adaptive.methods.surrogates import FitError
 from pymoo_adaptive.methods.surrogates.classifier import Classifier
 from pymoo_adaptive.methods.surrogates.rbf import CubicRBF
@@ -142,3 +143,10 @@ def test_only_an_impossible_fit_is_passed_over(name, monkeypatch):
     monkeypatch.setattr(expensive, "model_values", lambda points: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve("pymoo", name, watched(name), 60)
+
+
+def test_oups_bounces_off_a_bound():
+    swarm = started(TrialSwarm(pop_size=2, w=0.5), points([[1, 0.5], [1, 0.5]], [1, 1]))
+    swarm.v[:] = 0.2
+    assert swarm.propose()[1] == pytest.approx(np.array([[1.1, 0.6]] * 2))
+    assert swarm.v == pytest.approx(np.array([[-0.05, 0.1]] * 2))

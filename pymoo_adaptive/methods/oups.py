@@ -60,7 +60,10 @@ class TrialSwarm(OupsParameters, SurrogateSwarm):
             np.clip(trials, -SPEED_LIMIT, SPEED_LIMIT, out=trials)
             chosen = 0 if model is None else model.predict(self.space.clip(x + trials)).argmin()
             self.v[particle] = trials[chosen]
-        return self.x, self.x + self.v
+        moved = self.x + self.v
+        # Bounce, or the swarm comes to lie flat on a bound, where the model sees no slope.
+        self.v[self.space.clip(moved) != moved] *= -0.5
+        return self.x, moved
 
     def learn(self, points: Points) -> bool:
         self.remember(points)
