@@ -25,7 +25,7 @@ PYMOO = {"pymoo PSO": PSO(), "pymoo DE": DE()}
 
 
 def on_bbob(command: Command, algorithms: Any, n_var: int, budget: int, instances: int) -> Study:
-    problems = bbob(n_var, range(1, 6 if command.full else instances + 1))
+    problems = bbob(n_var, range(1, 10 if command.full else instances + 1))
     return command.compare(f"bbob-{n_var}-{budget}", problems, algorithms, budget, 1)
 
 
@@ -102,7 +102,7 @@ def ablation(command: Command) -> None:
     parts = ["descent", "sweep", "linkage", "funnel", "feedback", "restarts", "herd"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {
-        f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 3)).iloc[:, 0]
+        f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 9)).iloc[:, 0]
         for budget in (2000, 20_000)
     }
     study = command.compare("cec2017", cec(2017, 10), algorithms, 20_000, 15 if command.full else 3)
