@@ -22,6 +22,7 @@ THESIS = {"AdaptiveDifferenceSearch": AdaptiveDifferenceSearch()}
 STRONG = {"IPOP-CMA-ES": CMA(), "L-SHADE": Minion("LSHADE")}
 STRONG |= {"jSO": Minion("jSO"), "ARRDE": Minion("ARRDE")}
 PYMOO = {"pymoo PSO": PSO(), "pymoo DE": DE()}
+CONSTRAINED = ["pressure_vessel", *(f"g{n}" for n in range(1, 25))]
 
 
 def on_bbob(command: Command, algorithms: Any, n_var: int, budget: int, instances: int) -> Study:
@@ -55,25 +56,34 @@ def other_sizes(command: Command) -> None:
     command.publish("bbob sizes", side_by_side(columns).loc[list(algorithms)])
 
 
+def on_cec(command: Command, algorithms: Any, year: int) -> Study:
+    seeds = 15 if command.full else 3
+    return command.compare(f"cec{year}", cec(year, 10), algorithms, 20_000, seeds)
+
+
 def unseen_suites(command: Command) -> None:
     algorithms, ranks = OURS | STRONG | PYMOO, {}
     for year in (2017, 2022):
-        seeds = 15 if command.full else 3
-        study = command.compare(f"cec{year}", cec(year, 10), algorithms, 20_000, seeds)
+        study = on_cec(command, algorithms, year)
         command.publish(f"cec{year}", medians(study)[[*OURS, *STRONG]].clip(lower=FLOOR))
         ranks[f"CEC {year}"] = study.ranks(FLOOR)
     command.publish("cec ranks", pd.DataFrame(ranks).loc[list(algorithms)])
 
 
+def on_constrained(command: Command, algorithms: Any) -> Study:
+    problems = {name: get_problem(name) for name in CONSTRAINED}
+    return command.compare("constrained", problems, algorithms, 20_000, 15 if command.full else 3)
+
+
+def gap_to_optimum(table: pd.DataFrame, column: str) -> pd.Series:
+    optima = table["problem"].map({n: get_problem(n).pareto_front().flat[0] for n in CONSTRAINED})
+    return (table[column] - optima) / optima.abs().clip(lower=1)
+
+
 def constrained(command: Command) -> None:
-    problems = {
-        name: get_problem(name) for name in ["pressure_vessel", *(f"g{n}" for n in range(1, 25))]
-    }
     algorithms = OURS | THESIS | {"pymoo DE": DE(), "pymoo GA": GA(), "pymoo ISRES": ISRES()}
-    study = command.compare("constrained", problems, algorithms, 20_000, 15 if command.full else 3)
-    summary = study.summary()
-    optima = summary["problem"].map(lambda name: problems[name].pareto_front().flat[0])
-    summary["gap"] = (summary["median"] - optima) / optima.abs().clip(lower=1)
+    summary = on_constrained(command, algorithms).summary()
+    summary["gap"] = gap_to_optimum(summary, "median")
 
     def cell(row: Any) -> str:
         gap = "none" if row.gap == float("inf") else "0" if row.gap < 1e-6 else f"{row.gap:.1e}"
@@ -81,7 +91,7 @@ def constrained(command: Command) -> None:
 
     summary["cell"] = summary.apply(cell, axis=1)
     table = summary.pivot(index="problem", columns="algorithm", values="cell")
-    table = table.loc[list(problems), list(algorithms)]
+    table = table.loc[CONSTRAINED, list(algorithms)]
     gaps = summary.pivot(index="problem", columns="algorithm", values="gap").clip(lower=1e-6)
     table.loc["Feasible runs"] = summary.groupby("algorithm")["feasible"].sum()
     table.loc["Mean rank"] = gaps.rank(axis=1).mean()
@@ -105,8 +115,11 @@ def ablation(command: Command) -> None:
         f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 9)).iloc[:, 0]
         for budget in (2000, 20_000)
     }
-    study = command.compare("cec2017", cec(2017, 10), algorithms, 20_000, 15 if command.full else 3)
-    columns["CEC 2017, mean rank"] = study.ranks(FLOOR)
+    for year in (2017, 2022):
+        columns[f"CEC {year}, mean rank"] = on_cec(command, algorithms, year).ranks(FLOOR)
+    runs = on_constrained(command, algorithms).runs
+    solved = gap_to_optimum(runs, "value") < 1e-4  # an infeasible run has no value
+    columns["Constrained, share solved"] = solved.groupby(runs["algorithm"]).mean()
     command.publish("search ablation", pd.DataFrame(columns).loc[list(algorithms)])
 
 
