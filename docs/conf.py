@@ -15,6 +15,7 @@ autodoc_typehints = "none"
 autodoc_inherit_docstrings = False
 autodoc_default_options = {"exclude-members": "method"}
 napoleon_use_ivar = True
+napoleon_use_param = False  # keeps parameters that share a description on one line
 default_role = "literal"
 html_theme = "furo"
 html_show_copyright = False
