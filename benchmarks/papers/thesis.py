@@ -41,7 +41,7 @@ class Thesis:
         self.add_steered("cuckoo", budget, self.means(fixed, budget), self.means(steered, budget))
 
     def difference(self, budget: int) -> None:
-        betas = np.linspace(1, 3, 11 if self.batch(budget) == 1 else 6)
+        betas = np.linspace(1, 3, 11)
         options = {"n_offsprings": self.batch(budget), **FREE}
         fixed, tabled, steered = (
             self.means(algorithms, budget)
