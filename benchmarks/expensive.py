@@ -2,6 +2,7 @@
 
 import pandas as pd
 from pymoo.core.problem import Problem
+from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveSurrogateSearch, HybridSurrogatePSO
 
@@ -14,6 +15,7 @@ from .suites import bbob, cec
 NAME = "AdaptiveSurrogateSearch"
 OURS = {NAME: AdaptiveSurrogateSearch()}
 PEERS = {"COBYQA": COBYQA(), "DYCORS": DYCORS(), "lq-CMA-ES": CMA(surrogate=True)}
+INEQUALITIES = [f"g{n}" for n in (1, 2, 4, 6, 7, 8, 9, 10, 12, 16, 18, 19, 24)]
 
 
 def few_variables(command: Command) -> None:
@@ -58,8 +60,11 @@ def ablation(command: Command) -> None:
     problems = bbob(10, range(1, 6 if command.full else 3))
     study = command.compare("expensive-10", problems, algorithms, 200, 1)
     table = scores(study)
-    study = command.compare("expensive-50", seven_functions(), algorithms, 1000, 1)
+    study = command.compare("expensive-50", seven_functions(), algorithms, 1000, 5)
     table["CEC 2013, mean rank"] = study.ranks(FLOOR)
+    problems = {name: get_problem(name) for name in INEQUALITIES}
+    summary = command.compare("expensive-constrained", problems, algorithms, 200, 5).summary()
+    table["G problems, feasible runs"] = summary.groupby("algorithm")["feasible"].sum()
     command.publish("expensive ablation", table.loc[list(algorithms)])
 
 
