@@ -2,6 +2,7 @@
 
 import resource
 import time
+import timeit
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -20,18 +21,18 @@ from .overhead import NAMES, Spheres
 
 
 def _cost(cls: Any, n_var: int, pop_size: int, budget: int) -> np.ndarray:
-    """CPU seconds and, from a second run since tracing is slow, the peak of allocated memory."""
+    """The best of three CPU times and, from a slower traced run, the peak of allocated memory."""
     options = {"walk_steps": 200} if hasattr(cls, "walk_steps") else {}  # the same work, less of it
     algorithm = cls(pop_size, **options)
     arguments = Spheres(1 + cls.method.several_objectives, n_var), algorithm, ("n_eval", budget)
-    start = time.process_time()
-    minimize(*arguments, seed=1)
-    seconds = time.process_time() - start
+    runs = timeit.repeat(
+        lambda: minimize(*arguments, seed=1), timer=time.process_time, repeat=3, number=1
+    )
     tracemalloc.start()
     minimize(*arguments, seed=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([seconds, peak])
+    return np.array([min(runs), peak])
 
 
 def tenfold(command: Command) -> None:
