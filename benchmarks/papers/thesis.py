@@ -41,16 +41,15 @@ class Thesis:
         self.add_steered("cuckoo", budget, self.means(fixed, budget), self.means(steered, budget))
 
     def difference(self, budget: int) -> None:
-        betas = np.linspace(1, 3, 11)
+        betas = np.linspace(1, 3, 11).round(1)
         options = {"n_offsprings": self.batch(budget), **FREE}
-        fixed, tabled, steered = (
-            self.means(algorithms, budget)
-            for algorithms in (
-                {f"beta_{b:.1f}": pa.DifferenceSearch(beta=b, **options) for b in betas.round(1)},
-                {f"beta_{b}": pa.DifferenceSearch(beta=b, **options) for b in (1.2, 1.4, 2.0)},
-                {s: pa.AdaptiveDifferenceSearch(schedule=s, **options) for s in SCHEDULES},
-            )
+        fixed = self.means(
+            {f"beta_{b}": pa.DifferenceSearch(beta=b, **options) for b in betas}, budget
         )
+        steered = self.means(
+            {s: pa.AdaptiveDifferenceSearch(schedule=s, **options) for s in SCHEDULES}, budget
+        )
+        tabled = fixed[["beta_1.2", "beta_1.4", "beta_2.0"]]
         self.add_steered("adaptive-difference-search", budget, fixed, steered)
         self.add_cells("difference-search", budget, tabled.join(self.means(BASELINES, budget)))
 
