@@ -2,7 +2,6 @@
 
 import resource
 import time
-import timeit
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -17,7 +16,7 @@ import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
 
 from .common import Command, run_parts
-from .overhead import NAMES, Spheres
+from .overhead import NAMES, Spheres, microseconds
 
 
 def _cost(cls: Any, n_var: int, pop_size: int, budget: int) -> np.ndarray:
@@ -25,14 +24,16 @@ def _cost(cls: Any, n_var: int, pop_size: int, budget: int) -> np.ndarray:
     options = {"walk_steps": 200} if hasattr(cls, "walk_steps") else {}  # the same work, less of it
     algorithm = cls(pop_size, **options)
     arguments = Spheres(1 + cls.method.several_objectives, n_var), algorithm, ("n_eval", budget)
-    runs = timeit.repeat(
-        lambda: minimize(*arguments, seed=1), timer=time.process_time, repeat=3, number=1
-    )
+
+    def run() -> int:
+        return minimize(*arguments, seed=1).algorithm.evaluator.n_eval
+
+    duration = budget * microseconds({cls.__name__: run}, repeats=3).item()
     tracemalloc.start()
-    minimize(*arguments, seed=1)
+    run()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([min(runs), peak])
+    return np.array([duration, peak])
 
 
 def tenfold(command: Command) -> None:
