@@ -26,6 +26,15 @@ class Significance:
         and the `better` one, or "" if the difference is not significant.
     notes : list of str
         What limits the tests here.
+
+    Examples
+    --------
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_adaptive import Firefly, ParticleSwarm, compare
+    >>> algorithms = {"swarm": ParticleSwarm(), "firefly": Firefly()}
+    >>> study = compare({"sphere": get_problem("sphere")}, algorithms, 3000, 6, progress=False)
+    >>> study.tests(over="runs").pairs["better"].tolist()
+    ['swarm']
     """
 
     statistic: float
