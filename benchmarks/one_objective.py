@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -123,7 +124,24 @@ def ablation(command: Command) -> None:
     command.publish("search ablation", pd.DataFrame(columns).loc[list(algorithms)])
 
 
+def close_calls(command: Command) -> None:
+    """The parts that the ablation cannot tell from noise, with more runs on the tuning problems."""
+    variants = {part: SearchWithout(without=part) for part in ("sweep", "feedback", "herd")}
+    targets, tuning, columns = np.logspace(2, -8, 51), bbob(10, range(10, 30)), {}
+    for suite, problems, budget, seeds in [
+        ("BBOB", tuning, 6000, 1),
+        ("BBOB", tuning, 20_000, 1),
+        ("CEC 2014", cec(2014, 10), 20_000, 12),
+    ]:
+        folder = f"tuning-{suite}-{budget}"
+        runs = command.compare(folder, problems, OURS | variants, budget, seeds).runs
+        runs = runs.assign(share=(runs[["value"]].to_numpy() <= targets).mean(axis=1))
+        shares = runs.pivot(index=["problem", "seed"], columns="algorithm", values="share")
+        gains = shares[list(variants)].rsub(shares["AdaptiveSearch"], axis=0)
+        columns[f"{suite}, {budget:,}"] = gains.apply(lambda g: f"{g.mean():+.3f} ± {g.sem():.3f}")
+    command.publish("close calls", pd.DataFrame(columns).rename_axis("Part"))
+
+
 if __name__ == "__main__":
-    run_parts(
-        __doc__, unseen_suites, main_table, constrained, other_sizes, many_variables, ablation
-    )
+    parts = unseen_suites, main_table, constrained, other_sizes, many_variables
+    run_parts(__doc__, *parts, ablation, close_calls)

@@ -45,8 +45,9 @@ def bbob(n_var: int, instances: range) -> dict[str, Problem]:
 
 
 def cec(year: int, n_var: int) -> dict[str, Problem]:
+    count = {2013: 28, 2014: 30, 2017: 30, 2022: 12}[year]
     # CEC 2017 withdrew its second function.
-    numbers = {2013: range(1, 29), 2017: [1, *range(3, 31)], 2022: range(1, 13)}[year]
+    numbers = [n for n in range(1, count + 1) if (year, n) != (2017, 2)]
     return {f"F{n}": SuiteProblem(f"cec{year}", n, n_var) for n in numbers}
 
 
