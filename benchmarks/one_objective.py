@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -12,6 +11,7 @@ from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch, Study
 from pymoo_adaptive.problems import THESIS_FUNCTIONS, ThesisProblem
+from pymoo_adaptive.study.targets import share_reached
 
 from .ablation import SearchWithout
 from .common import FLOOR, Command, medians, run_parts, scores, side_by_side
@@ -127,7 +127,7 @@ def ablation(command: Command) -> None:
 def close_calls(command: Command) -> None:
     """The parts that the ablation cannot tell from noise, with more runs on the tuning problems."""
     variants = {part: SearchWithout(without=part) for part in ("sweep", "feedback", "herd")}
-    targets, tuning, columns = np.logspace(2, -8, 51), bbob(10, range(10, 30)), {}
+    tuning, columns = bbob(10, range(10, 30)), {}
     for suite, problems, budget, seeds in [
         ("BBOB", tuning, 6000, 1),
         ("BBOB", tuning, 20_000, 1),
@@ -135,7 +135,7 @@ def close_calls(command: Command) -> None:
     ]:
         folder = f"tuning-{suite}-{budget}"
         runs = command.compare(folder, problems, OURS | variants, budget, seeds).runs
-        runs = runs.assign(share=(runs[["value"]].to_numpy() <= targets).mean(axis=1))
+        runs = runs.assign(share=share_reached(runs["value"].to_numpy()))
         shares = runs.pivot(index=["problem", "seed"], columns="algorithm", values="share")
         gains = shares[list(variants)].rsub(shares["AdaptiveSearch"], axis=0)
         columns[f"{suite}, {budget:,}"] = gains.apply(lambda g: f"{g.mean():+.3f} ± {g.sem():.3f}")
@@ -143,5 +143,13 @@ def close_calls(command: Command) -> None:
 
 
 if __name__ == "__main__":
-    parts = unseen_suites, main_table, constrained, other_sizes, many_variables
-    run_parts(__doc__, *parts, ablation, close_calls)
+    run_parts(
+        __doc__,
+        unseen_suites,
+        main_table,
+        constrained,
+        other_sizes,
+        many_variables,
+        ablation,
+        close_calls,
+    )

@@ -17,6 +17,7 @@ from .meter import checkpoints_of
 from .run import Record
 from .statistics import Significance, significance
 from .store import Cell, Plan, Store
+from .targets import DEFAULT_GAPS, share_reached
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -172,7 +173,7 @@ class Study:
         """
         import pandas as pd
 
-        gaps = np.sort(np.logspace(2, -8, 51) if gaps is None else as_numbers("gaps", gaps))
+        gaps = DEFAULT_GAPS if gaps is None else as_numbers("gaps", gaps)
         best = self._losses().groupby("problem")["loss"].min().replace(np.inf, 0).to_dict()
         if optimum is not None:
             given = optimum if hasattr(optimum, "keys") else dict.fromkeys(best, optimum)
@@ -182,8 +183,8 @@ class Study:
         n_eval = checkpoints_of(self._plan.budget)
         shares: dict[str, list[Array]] = {}
         for cell in self._records:
-            missed = gaps.searchsorted(self._losses_at(cell, n_eval) - best[cell[0]])
-            shares.setdefault(cell[1], []).append(1 - missed / len(gaps))
+            errors = self._losses_at(cell, n_eval) - best[cell[0]]
+            shares.setdefault(cell[1], []).append(share_reached(errors, gaps))
         means = {name: np.mean(rows, axis=0) for name, rows in shares.items()}
         return pd.DataFrame(means, index=pd.Index(n_eval, name="n_eval"))
 
