@@ -6,15 +6,15 @@ import numpy as np
 
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
-from pymoo_adaptive.methods.adaptive.method import Adaptive, GroupSearch
-from pymoo_adaptive.methods.adaptive.part import Part
-from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontSwarm
-from pymoo_adaptive.methods.adaptive_surrogate.method import AdaptiveSurrogate
-from pymoo_adaptive.methods.pareto import Archive
+from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod
+from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch
+from pymoo_adaptive.methods.adaptive.search.part import Part
+from pymoo_adaptive.methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
+from pymoo_adaptive.methods.parts.pareto import Archive
 
 
 @dataclass(eq=False, kw_only=True)
-class _SearchWithout(Adaptive):
+class _SearchWithout(AdaptiveSearchMethod):
     without: str = ""
 
     def propose(self) -> tuple:
@@ -29,7 +29,7 @@ class _SearchWithout(Adaptive):
             vars(funnel)["steer"] = lambda: None
         return funnel
 
-    def group_search(self) -> Adaptive:
+    def group_search(self) -> AdaptiveSearchMethod:
         return _GroupSearchWithout(without=self.without)
 
 
@@ -44,7 +44,7 @@ class SearchWithout(AdaptiveSearch):
 
 
 @dataclass(eq=False, kw_only=True)
-class _SurrogateWithout(AdaptiveSurrogate):
+class _SurrogateWithout(AdaptiveSurrogateSearchMethod):
     without: str = ""
 
     def trend_share(self) -> float:
@@ -63,7 +63,7 @@ class SurrogateWithout(AdaptiveSurrogateSearch):
 
 
 @dataclass(eq=False, kw_only=True)
-class _FrontWithout(AdaptiveFrontSwarm):
+class _FrontWithout(AdaptiveMOPSOMethod):
     without: str = ""
 
     def new_record(self, empty: Points) -> Archive:

@@ -1,8 +1,8 @@
 """Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
 
-from pymoo_adaptive.methods.checkpoint import Checkpoint
-from pymoo_adaptive.methods.feedback import Feedback, SearchState
+from pymoo_adaptive.core.feedback import Feedback, SearchState
 from pymoo_adaptive.plots import plot_search_state
+from pymoo_adaptive.storage.checkpoint import Checkpoint
 
 from .archive import ParetoArchive
 from .loop import eaAdaptive

@@ -6,8 +6,8 @@ from copy import deepcopy
 import numpy as np
 from deap import tools
 
-from pymoo_adaptive.methods.parameters import Number
-from pymoo_adaptive.methods.pareto import Archive
+from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.methods.parts.pareto import Archive
 
 from .individuals import Individual, as_points, has_failed
 

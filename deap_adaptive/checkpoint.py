@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.checkpoint import Checkpoint
-from pymoo_adaptive.methods.storage import read_checkpoint
+from pymoo_adaptive.storage.checkpoint import Checkpoint
+from pymoo_adaptive.storage.codec import read_checkpoint
 
 from .individuals import Individual, to_individuals
 from .strategy import MethodStrategy

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.points import Points
-from pymoo_adaptive.methods.space import Array, Space, as_numbers, per_variable
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array, Space, as_numbers, per_variable
 
 Individual = Any
 Factory = Callable[[list[Any]], Individual]

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from deap import tools
 
-from pymoo_adaptive.methods.checkpoint import Checkpoint
-from pymoo_adaptive.methods.interrupts import guard
-from pymoo_adaptive.methods.parameters import Number
+from pymoo_adaptive.core.interrupts import guard
+from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.storage.checkpoint import Checkpoint
 
 from .checkpoint import load_run, save_run
 from .individuals import Individual, has_failed

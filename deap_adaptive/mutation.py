@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods import fpo, moves, predators
-from pymoo_adaptive.methods.parameters import Number, OneOf
-from pymoo_adaptive.methods.space import Array, as_numbers, per_variable
+from pymoo_adaptive.core.parameters import Number, OneOf
+from pymoo_adaptive.core.space import Array, as_numbers, per_variable
+from pymoo_adaptive.methods.papers import fpo, predators
+from pymoo_adaptive.methods.parts import moves
 
 from .individuals import (
     Individual,

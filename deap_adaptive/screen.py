@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.expensive import model_values
-from pymoo_adaptive.methods.parameters import Number
-from pymoo_adaptive.methods.pareto import best_by_rank_and_crowding
-from pymoo_adaptive.methods.points import Points
-from pymoo_adaptive.methods.space import Array
-from pymoo_adaptive.methods.surrogates import FitError
-from pymoo_adaptive.methods.surrogates.distances import Anchors
-from pymoo_adaptive.methods.surrogates.rbf import CubicRBF
+from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.methods.parts.expensive import model_values
+from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
+from pymoo_adaptive.methods.parts.surrogates import FitError
+from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
+from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
 from .individuals import (
     Individual,

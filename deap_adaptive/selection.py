@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from pymoo_adaptive.methods import fpo, pareto, predators
-from pymoo_adaptive.methods.parameters import Number
-from pymoo_adaptive.methods.space import as_numbers
+from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.core.space import as_numbers
+from pymoo_adaptive.methods.papers import fpo, predators
+from pymoo_adaptive.methods.parts import pareto
 
 from .individuals import (
     Individual,

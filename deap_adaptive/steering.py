@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pymoo_adaptive.methods.feedback import (
+from pymoo_adaptive.core.feedback import (
     Feedback,
     SearchState,
     extent,
@@ -13,8 +13,8 @@ from pymoo_adaptive.methods.feedback import (
     perturbation,
     spread,
 )
-from pymoo_adaptive.methods.parameters import Number
-from pymoo_adaptive.methods.space import Array, Space, per_variable
+from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.core.space import Array, Space, per_variable
 
 from .individuals import Individual, read_rows
 

@@ -2,106 +2,119 @@
 
 from dataclasses import dataclass
 
-from pymoo_adaptive.methods.adaptive.method import Adaptive, AdaptiveParameters
-from pymoo_adaptive.methods.adaptive_mopso import AdaptiveFrontParameters, AdaptiveFrontSwarm
-from pymoo_adaptive.methods.adaptive_surrogate.method import (
-    AdaptiveSurrogate,
-    AdaptiveSurrogateParameters,
+from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
+from pymoo_adaptive.methods.adaptive.search.method import (
+    AdaptiveSearchMethod,
+    AdaptiveSearchParameters,
 )
-from pymoo_adaptive.methods.bees import BeeParameters, Bees
-from pymoo_adaptive.methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
-from pymoo_adaptive.methods.difference import (
-    AdaptiveDifferenceParameters,
-    Difference,
-    DifferenceParameters,
+from pymoo_adaptive.methods.adaptive.surrogate.method import (
+    AdaptiveSurrogateSearchMethod,
+    AdaptiveSurrogateSearchParameters,
 )
-from pymoo_adaptive.methods.evolution import Evolution, EvolutionParameters
-from pymoo_adaptive.methods.firefly import Fireflies, FireflyParameters
-from pymoo_adaptive.methods.fpo import FpoParameters, FpoSwarm
-from pymoo_adaptive.methods.hybrid import HybridParameters, HybridSwarm
-from pymoo_adaptive.methods.mopso import FrontSwarm, FrontSwarmParameters
-from pymoo_adaptive.methods.oups import OupsParameters, TrialSwarm
-from pymoo_adaptive.methods.predators import HuntedSwarm, PredatorParameters
-from pymoo_adaptive.methods.swarm import Swarm, SwarmParameters
+from pymoo_adaptive.methods.papers.bees import BeeColonyMethod, BeeColonyParameters
+from pymoo_adaptive.methods.papers.cuckoo import (
+    AdaptiveCuckooSearchParameters,
+    CuckooSearchMethod,
+    CuckooSearchParameters,
+)
+from pymoo_adaptive.methods.papers.difference import (
+    AdaptiveDifferenceSearchParameters,
+    DifferenceSearchMethod,
+    DifferenceSearchParameters,
+)
+from pymoo_adaptive.methods.papers.evolution import (
+    DifferentialEvolutionMethod,
+    DifferentialEvolutionParameters,
+)
+from pymoo_adaptive.methods.papers.firefly import FireflyMethod, FireflyParameters
+from pymoo_adaptive.methods.papers.fpo import FPOMOPSOMethod, FPOMOPSOParameters
+from pymoo_adaptive.methods.papers.hybrid import (
+    HybridSurrogatePSOMethod,
+    HybridSurrogatePSOParameters,
+)
+from pymoo_adaptive.methods.papers.mopso import MOPSOMethod, MOPSOParameters
+from pymoo_adaptive.methods.papers.oups import OUPSMethod, OUPSParameters
+from pymoo_adaptive.methods.papers.predators import PredatorPSOMethod, PredatorPSOParameters
+from pymoo_adaptive.methods.papers.swarm import ParticleSwarmMethod, ParticleSwarmParameters
 
 from .strategy import MethodStrategy
 
 
 @dataclass(eq=False)
-class AdaptiveSearch(AdaptiveParameters, MethodStrategy):
-    method = Adaptive
+class AdaptiveSearch(AdaptiveSearchParameters, MethodStrategy):
+    method = AdaptiveSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveSurrogateSearch(AdaptiveSurrogateParameters, MethodStrategy):
-    method = AdaptiveSurrogate
+class AdaptiveSurrogateSearch(AdaptiveSurrogateSearchParameters, MethodStrategy):
+    method = AdaptiveSurrogateSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveMOPSO(AdaptiveFrontParameters, MethodStrategy):
-    method = AdaptiveFrontSwarm
+class AdaptiveMOPSO(AdaptiveMOPSOParameters, MethodStrategy):
+    method = AdaptiveMOPSOMethod
 
 
 @dataclass(eq=False)
-class CuckooSearch(CuckooParameters, MethodStrategy):
-    method = Cuckoo
+class CuckooSearch(CuckooSearchParameters, MethodStrategy):
+    method = CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveCuckooSearch(AdaptiveCuckooParameters, MethodStrategy):
-    method = Cuckoo
+class AdaptiveCuckooSearch(AdaptiveCuckooSearchParameters, MethodStrategy):
+    method = CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class DifferenceSearch(DifferenceParameters, MethodStrategy):
-    method = Difference
+class DifferenceSearch(DifferenceSearchParameters, MethodStrategy):
+    method = DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveDifferenceSearch(AdaptiveDifferenceParameters, MethodStrategy):
-    method = Difference
+class AdaptiveDifferenceSearch(AdaptiveDifferenceSearchParameters, MethodStrategy):
+    method = DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class ParticleSwarm(SwarmParameters, MethodStrategy):
-    method = Swarm
+class ParticleSwarm(ParticleSwarmParameters, MethodStrategy):
+    method = ParticleSwarmMethod
 
 
 @dataclass(eq=False)
-class DifferentialEvolution(EvolutionParameters, MethodStrategy):
-    method = Evolution
+class DifferentialEvolution(DifferentialEvolutionParameters, MethodStrategy):
+    method = DifferentialEvolutionMethod
 
 
 @dataclass(eq=False)
 class Firefly(FireflyParameters, MethodStrategy):
-    method = Fireflies
+    method = FireflyMethod
 
 
 @dataclass(eq=False)
-class BeeColony(BeeParameters, MethodStrategy):
-    method = Bees
+class BeeColony(BeeColonyParameters, MethodStrategy):
+    method = BeeColonyMethod
 
 
 @dataclass(eq=False)
-class PredatorPSO(PredatorParameters, MethodStrategy):
-    method = HuntedSwarm
+class PredatorPSO(PredatorPSOParameters, MethodStrategy):
+    method = PredatorPSOMethod
 
 
 @dataclass(eq=False)
-class HybridSurrogatePSO(HybridParameters, MethodStrategy):
-    method = HybridSwarm
+class HybridSurrogatePSO(HybridSurrogatePSOParameters, MethodStrategy):
+    method = HybridSurrogatePSOMethod
 
 
 @dataclass(eq=False)
-class OUPS(OupsParameters, MethodStrategy):
-    method = TrialSwarm
+class OUPS(OUPSParameters, MethodStrategy):
+    method = OUPSMethod
 
 
 @dataclass(eq=False)
-class MOPSO(FrontSwarmParameters, MethodStrategy):
-    method = FrontSwarm
+class MOPSO(MOPSOParameters, MethodStrategy):
+    method = MOPSOMethod
 
 
 @dataclass(eq=False)
-class FPOMOPSO(FpoParameters, MethodStrategy):
-    method = FpoSwarm
+class FPOMOPSO(FPOMOPSOParameters, MethodStrategy):
+    method = FPOMOPSOMethod

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.methods.base import Method
-from pymoo_adaptive.methods.front_end import FrontEnd
-from pymoo_adaptive.methods.horizon import ENDLESS, Horizon
-from pymoo_adaptive.methods.interrupts import guard
-from pymoo_adaptive.methods.parameters import count
-from pymoo_adaptive.methods.points import Outputs
-from pymoo_adaptive.methods.search import Search
-from pymoo_adaptive.methods.space import Space, as_numbers, per_variable
+from pymoo_adaptive.core.front_end import FrontEnd
+from pymoo_adaptive.core.horizon import ENDLESS, Horizon
+from pymoo_adaptive.core.interrupts import guard
+from pymoo_adaptive.core.method import Method
+from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.points import Outputs
+from pymoo_adaptive.core.search import Search
+from pymoo_adaptive.core.space import Space, as_numbers, per_variable
 
 from .individuals import (
     Factory,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from pymoo_adaptive.methods.trace import TraceTable
+from pymoo_adaptive.core.trace import TraceTable
 
 from .individuals import Individual, has_failed
 from .steering import SteeredOperator, state_of

@@ -4,7 +4,7 @@ import inspect
 from typing import Any
 
 from pymoo_adaptive import __version__
-from pymoo_adaptive.methods.parameters import Checked
+from pymoo_adaptive.core.parameters import Checked
 
 project = "pymoo-adaptive"
 release = __version__

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     )
     from .callbacks import Callbacks
     from .checkpoint import Checkpoint, resume
+    from .core.feedback import SearchState
     from .indicators import CoverRate, swarm_cost
-    from .methods.feedback import SearchState
     from .operators import LevyMutation
     from .plots import plot_search_state
     from .steering import Feedback
@@ -71,23 +71,24 @@ __all__ = [
     "swarm_cost",
 ]
 
-# Names load on first use, so that `methods`, and with it DEAP's front end, never imports pymoo.
-_MODULES = (
-    ".algorithms",
-    ".algorithm",
-    ".steering",
-    ".trace",
-    ".callbacks",
-    ".checkpoint",
-    ".indicators",
-    ".termination",
-    ".operators",
-    ".plots",
-    ".study.compare",
-    ".study.study",
-    ".study.statistics",
-    ".methods.feedback",
-)
+# Names load on first use, so that DEAP's front end never imports pymoo. The rest are algorithms.
+_HOMES = {
+    "Callbacks": ".callbacks",
+    "Checkpoint": ".checkpoint",
+    "CoverRate": ".indicators",
+    "Feedback": ".steering",
+    "LevyMutation": ".operators",
+    "MethodAlgorithm": ".algorithm",
+    "SearchState": ".core.feedback",
+    "Significance": ".study.statistics",
+    "SpeedTermination": ".termination",
+    "Study": ".study.study",
+    "Trace": ".trace",
+    "compare": ".study.compare",
+    "plot_search_state": ".plots",
+    "resume": ".checkpoint",
+    "swarm_cost": ".indicators",
+}
 
 
 def __dir__() -> list[str]:
@@ -95,12 +96,10 @@ def __dir__() -> list[str]:
 
 
 def _load(name: str) -> Any:
-    if name in __all__:
-        for path in _MODULES:
-            module = import_module(path, __name__)
-            if getattr(vars(module).get(name), "__module__", None) == module.__name__:
-                return globals().setdefault(name, vars(module)[name])
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = import_module(_HOMES.get(name, ".algorithms"), __name__)
+    return globals().setdefault(name, getattr(module, name))
 
 
 if not TYPE_CHECKING:

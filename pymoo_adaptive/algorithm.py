@@ -15,17 +15,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
-from .callbacks import BatchCallback, callbacks_in
-from .display import FrontOutput, PacedDisplay, SearchOutput
-from .limits import as_termination, horizon_of
-from .methods.base import Method
-from .methods.front_end import FrontEnd
-from .methods.horizon import Horizon
-from .methods.interrupts import guard
-from .methods.parameters import Number, count
-from .methods.points import Points
-from .methods.space import Array
-from .populations import (
+from .adapter.display import FrontOutput, PacedDisplay, SearchOutput
+from .adapter.limits import as_termination, horizon_of
+from .adapter.populations import (
     ID,
     STANDARD,
     outputs_of,
@@ -34,7 +26,15 @@ from .populations import (
     split_extras,
     to_population,
 )
-from .variables import variables_of
+from .adapter.variables import variables_of
+from .callbacks import BatchCallback, callbacks_in
+from .core.front_end import FrontEnd
+from .core.horizon import Horizon
+from .core.interrupts import guard
+from .core.method import Method
+from .core.parameters import Number, count
+from .core.points import Points
+from .core.space import Array
 
 Self = TypeVar("Self", bound="MethodAlgorithm")
 

@@ -3,97 +3,108 @@
 from dataclasses import dataclass
 
 from .algorithm import MethodAlgorithm
-from .methods.adaptive.method import Adaptive, AdaptiveParameters
-from .methods.adaptive_mopso import AdaptiveFrontParameters, AdaptiveFrontSwarm
-from .methods.adaptive_surrogate.method import AdaptiveSurrogate, AdaptiveSurrogateParameters
-from .methods.bees import BeeParameters, Bees
-from .methods.cuckoo import AdaptiveCuckooParameters, Cuckoo, CuckooParameters
-from .methods.difference import AdaptiveDifferenceParameters, Difference, DifferenceParameters
-from .methods.evolution import Evolution, EvolutionParameters
-from .methods.firefly import Fireflies, FireflyParameters
-from .methods.fpo import FpoParameters, FpoSwarm
-from .methods.hybrid import HybridParameters, HybridSwarm
-from .methods.mopso import FrontSwarm, FrontSwarmParameters
-from .methods.oups import OupsParameters, TrialSwarm
-from .methods.predators import HuntedSwarm, PredatorParameters
-from .methods.swarm import Swarm, SwarmParameters
+from .methods.adaptive.mopso import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
+from .methods.adaptive.search.method import AdaptiveSearchMethod, AdaptiveSearchParameters
+from .methods.adaptive.surrogate.method import (
+    AdaptiveSurrogateSearchMethod,
+    AdaptiveSurrogateSearchParameters,
+)
+from .methods.papers.bees import BeeColonyMethod, BeeColonyParameters
+from .methods.papers.cuckoo import (
+    AdaptiveCuckooSearchParameters,
+    CuckooSearchMethod,
+    CuckooSearchParameters,
+)
+from .methods.papers.difference import (
+    AdaptiveDifferenceSearchParameters,
+    DifferenceSearchMethod,
+    DifferenceSearchParameters,
+)
+from .methods.papers.evolution import DifferentialEvolutionMethod, DifferentialEvolutionParameters
+from .methods.papers.firefly import FireflyMethod, FireflyParameters
+from .methods.papers.fpo import FPOMOPSOMethod, FPOMOPSOParameters
+from .methods.papers.hybrid import HybridSurrogatePSOMethod, HybridSurrogatePSOParameters
+from .methods.papers.mopso import MOPSOMethod, MOPSOParameters
+from .methods.papers.oups import OUPSMethod, OUPSParameters
+from .methods.papers.predators import PredatorPSOMethod, PredatorPSOParameters
+from .methods.papers.swarm import ParticleSwarmMethod, ParticleSwarmParameters
 
 
 @dataclass(eq=False)
-class AdaptiveSearch(AdaptiveParameters, MethodAlgorithm):
-    method = Adaptive
+class AdaptiveSearch(AdaptiveSearchParameters, MethodAlgorithm):
+    method = AdaptiveSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveSurrogateSearch(AdaptiveSurrogateParameters, MethodAlgorithm):
-    method = AdaptiveSurrogate
+class AdaptiveSurrogateSearch(AdaptiveSurrogateSearchParameters, MethodAlgorithm):
+    method = AdaptiveSurrogateSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveMOPSO(AdaptiveFrontParameters, MethodAlgorithm):
-    method = AdaptiveFrontSwarm
+class AdaptiveMOPSO(AdaptiveMOPSOParameters, MethodAlgorithm):
+    method = AdaptiveMOPSOMethod
 
 
 @dataclass(eq=False)
-class CuckooSearch(CuckooParameters, MethodAlgorithm):
-    method = Cuckoo
+class CuckooSearch(CuckooSearchParameters, MethodAlgorithm):
+    method = CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveCuckooSearch(AdaptiveCuckooParameters, MethodAlgorithm):
-    method = Cuckoo
+class AdaptiveCuckooSearch(AdaptiveCuckooSearchParameters, MethodAlgorithm):
+    method = CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class DifferenceSearch(DifferenceParameters, MethodAlgorithm):
-    method = Difference
+class DifferenceSearch(DifferenceSearchParameters, MethodAlgorithm):
+    method = DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveDifferenceSearch(AdaptiveDifferenceParameters, MethodAlgorithm):
-    method = Difference
+class AdaptiveDifferenceSearch(AdaptiveDifferenceSearchParameters, MethodAlgorithm):
+    method = DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class ParticleSwarm(SwarmParameters, MethodAlgorithm):
-    method = Swarm
+class ParticleSwarm(ParticleSwarmParameters, MethodAlgorithm):
+    method = ParticleSwarmMethod
 
 
 @dataclass(eq=False)
-class DifferentialEvolution(EvolutionParameters, MethodAlgorithm):
-    method = Evolution
+class DifferentialEvolution(DifferentialEvolutionParameters, MethodAlgorithm):
+    method = DifferentialEvolutionMethod
 
 
 @dataclass(eq=False)
 class Firefly(FireflyParameters, MethodAlgorithm):
-    method = Fireflies
+    method = FireflyMethod
 
 
 @dataclass(eq=False)
-class BeeColony(BeeParameters, MethodAlgorithm):
-    method = Bees
+class BeeColony(BeeColonyParameters, MethodAlgorithm):
+    method = BeeColonyMethod
 
 
 @dataclass(eq=False)
-class PredatorPSO(PredatorParameters, MethodAlgorithm):
-    method = HuntedSwarm
+class PredatorPSO(PredatorPSOParameters, MethodAlgorithm):
+    method = PredatorPSOMethod
 
 
 @dataclass(eq=False)
-class HybridSurrogatePSO(HybridParameters, MethodAlgorithm):
-    method = HybridSwarm
+class HybridSurrogatePSO(HybridSurrogatePSOParameters, MethodAlgorithm):
+    method = HybridSurrogatePSOMethod
 
 
 @dataclass(eq=False)
-class OUPS(OupsParameters, MethodAlgorithm):
-    method = TrialSwarm
+class OUPS(OUPSParameters, MethodAlgorithm):
+    method = OUPSMethod
 
 
 @dataclass(eq=False)
-class MOPSO(FrontSwarmParameters, MethodAlgorithm):
-    method = FrontSwarm
+class MOPSO(MOPSOParameters, MethodAlgorithm):
+    method = MOPSOMethod
 
 
 @dataclass(eq=False)
-class FPOMOPSO(FpoParameters, MethodAlgorithm):
-    method = FpoSwarm
+class FPOMOPSO(FPOMOPSOParameters, MethodAlgorithm):
+    method = FPOMOPSOMethod

@@ -15,11 +15,11 @@ from pymoo.core.problem import Problem
 from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.util.display.display import Display
 
+from .adapter.limits import as_termination, plain_form
 from .algorithm import MethodAlgorithm, is_stock
 from .callbacks import BatchCallback, Callbacks, callbacks_in
-from .limits import as_termination, plain_form
-from .methods import checkpoint
-from .methods.storage import class_path, find_class, read_checkpoint
+from .storage import checkpoint
+from .storage.codec import class_path, find_class, read_checkpoint
 
 _SETTINGS = ("repair", "evaluator", "archive", "output")
 _REPLACEABLE = (*_SETTINGS, "schedule", "callback", "verbose", "progress")

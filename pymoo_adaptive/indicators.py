@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.indicator import Indicator
 
-from .methods.parameters import Number
-from .methods.space import Array, as_numbers
+from .core.parameters import Number
+from .core.space import Array, as_numbers
 
 
 class CoverRate(Indicator):

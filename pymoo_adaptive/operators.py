@@ -6,9 +6,9 @@ import numpy as np
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
-from .methods.moves import LEVY_BETA, levy_step
-from .methods.parameters import Number
-from .methods.space import Array
+from .core.parameters import Number
+from .core.space import Array
+from .methods.parts.moves import LEVY_BETA, levy_step
 
 
 class LevyMutation(Mutation):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.problem import Problem
 
-from .methods.parameters import Number, OneOf
-from .methods.space import Array
+from .core.parameters import Number, OneOf
+from .core.space import Array
 
 __all__ = ["THESIS_FUNCTIONS", "FPOProblem", "ThesisProblem"]
 

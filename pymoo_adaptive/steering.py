@@ -13,10 +13,10 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.operator import Operator
 from pymoo.core.variable import Variable, get
 
-from .methods import feedback
-from .methods.feedback import SearchState
-from .methods.front_end import FrontEnd
-from .observer import Observer
+from .adapter.observer import Observer
+from .core import feedback
+from .core.feedback import SearchState
+from .core.front_end import FrontEnd
 
 _AS_CALLBACK = """
     Pass it as `feedback=` to this package's algorithms, or as `callback=` to any algorithm. There

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.termination import Termination
 
-from .methods.parameters import Number
+from .core.parameters import Number
 
 
 class SpeedTermination(Termination):

@@ -5,9 +5,9 @@ from typing import Any
 
 from pymoo.core.callback import Callback
 
+from .adapter.observer import Observer
 from .callbacks import callbacks_in
-from .methods.trace import TraceTable
-from .observer import Observer
+from .core.trace import TraceTable
 from .steering import Feedback
 
 

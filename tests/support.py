@@ -11,8 +11,8 @@ from pymoo.optimize import minimize
 
 import deap_adaptive
 import pymoo_adaptive
-from pymoo_adaptive.methods.points import Outputs, Points
-from pymoo_adaptive.methods.space import Space
+from pymoo_adaptive.core.points import Outputs, Points
+from pymoo_adaptive.core.space import Space
 
 NAMES = [
     name

@@ -8,7 +8,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveMOPSO
-from pymoo_adaptive.methods import evenness
+from pymoo_adaptive.methods.parts import evenness
 from pymoo_adaptive.problems import FPOProblem
 
 

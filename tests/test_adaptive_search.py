@@ -7,16 +7,16 @@ from pymoo.problems import get_problem
 from scipy import optimize
 
 from pymoo_adaptive import AdaptiveSearch, Checkpoint, Trace, resume
-from pymoo_adaptive.methods.adaptive.descent import Descent
-from pymoo_adaptive.methods.adaptive.funnel import Funnel
-from pymoo_adaptive.methods.adaptive.gaussian import Gaussian
-from pymoo_adaptive.methods.adaptive.group import Group
-from pymoo_adaptive.methods.adaptive.herd import Herd
-from pymoo_adaptive.methods.adaptive.linkage import Crosscheck, Linkage
-from pymoo_adaptive.methods.adaptive.method import GroupSearch
-from pymoo_adaptive.methods.adaptive.sweep import Sweep
-from pymoo_adaptive.methods.least_distance import nearest_feasible
-from pymoo_adaptive.methods.space import Space
+from pymoo_adaptive.core.space import Space
+from pymoo_adaptive.methods.adaptive.search.cmaes import CMAES
+from pymoo_adaptive.methods.adaptive.search.coordinate import CoordinateSearch
+from pymoo_adaptive.methods.adaptive.search.gaussian import Gaussian
+from pymoo_adaptive.methods.adaptive.search.grouping import DifferentialGrouping, GroupCheck
+from pymoo_adaptive.methods.adaptive.search.method import GroupSearch
+from pymoo_adaptive.methods.adaptive.search.shade import SHADE
+from pymoo_adaptive.methods.adaptive.search.sqp import SQP
+from pymoo_adaptive.methods.adaptive.search.subspace import SubspaceSearch
+from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
 from pymoo_adaptive.problems import ThesisProblem
 
 from .support import Objective, Watched, bowl, points
@@ -64,18 +64,18 @@ def test_contradictory_constraints_have_no_nearest_point():
 
 
 def test_descent_solves_a_narrow_valley_in_a_few_iterations():
-    assert finish(Descent(*start(valley), 200, 200), valley) < 1e-8
+    assert finish(SQP(*start(valley), 200, 200), valley) < 1e-8
 
 
 def test_sweep_finds_the_best_dip_of_each_variable_and_soon_gives_up_without_one():
-    assert finish(Sweep(*start(egg_box), 2000), egg_box) < 0.02
-    sweep = Sweep(*start(lambda x: bowl(x - 0.6)), 2000)
+    assert finish(CoordinateSearch(*start(egg_box), 2000), egg_box) < 0.02
+    sweep = CoordinateSearch(*start(lambda x: bowl(x - 0.6)), 2000)
     finish(sweep, lambda x: bowl(x - 0.6))
     assert sweep.n_scanned == 3
 
 
 def test_the_gaussian_learns_the_inverse_hessian():
-    funnel = Funnel(*start(valley), 500, 2500, "exponential")
+    funnel = CMAES(*start(valley), 500, 2500, "exponential")
     assert finish(funnel, valley) < 1e-12
     scales = np.logspace(0, 2, 5)
     assert np.linalg.cond(TURN.T @ funnel.gaussian.matrix @ TURN * np.outer(scales, scales)) < 10
@@ -84,7 +84,7 @@ def test_the_gaussian_learns_the_inverse_hessian():
 def test_feedback_narrows_a_funnel_that_noise_would_keep_wide():
     rng, widths = np.random.default_rng(0), []
     for steered in (False, True):
-        funnel = Funnel(*start(bowl), 3000, 3000, "exponential")
+        funnel = CMAES(*start(bowl), 3000, 3000, "exponential")
         if not steered:
             funnel.steer = lambda: None
         finish(funnel, lambda x: bowl(x) + rng.random(len(x)))
@@ -93,7 +93,7 @@ def test_feedback_narrows_a_funnel_that_noise_would_keep_wide():
 
 
 def test_the_herd_shrinks_and_converges():
-    herd = Herd(*start(egg_box), 5000, size=40)
+    herd = SHADE(*start(egg_box), 5000, size=40)
     assert finish(herd, egg_box) < 1e-4
     assert len(herd.held) < 15
 
@@ -105,7 +105,7 @@ def test_linkage_finds_the_groups_whose_effects_add_up(labels):
     def chains(x):  # within a group only neighbours interact
         return 1e3 + sum((x[:, g[:-1]] * x[:, g[1:]]).sum(axis=1) for g in groups) + bowl(x)
 
-    linkage = Linkage(*start(chains), 100)
+    linkage = DifferentialGrouping(*start(chains), 100)
     finish(linkage, chains)
     lone = tuple(sorted(g[0] for g in groups if len(g) == 1))
     expected = {tuple(g) for g in groups if len(g) > 1} | {lone}
@@ -114,7 +114,7 @@ def test_linkage_finds_the_groups_whose_effects_add_up(labels):
 
 @pytest.mark.parametrize("fault", [1e-3, np.nan])
 def test_noise_and_failures_count_as_interactions(fault):
-    rng, linkage = np.random.default_rng(0), Linkage(*start(bowl), 100)
+    rng, linkage = np.random.default_rng(0), DifferentialGrouping(*start(bowl), 100)
     finish(linkage, lambda x: bowl(x) + fault * rng.random(len(x)))
     assert len(linkage.groups) == 1
     assert linkage.spent == 2 * 5
@@ -129,16 +129,16 @@ def test_a_wall_behind_the_best_point_ties_the_groups_together(beyond, passed):
     def walled(x):
         return np.where(x.sum(axis=1) <= 4.501, pairs(x), beyond(x) if passed else beyond)
 
-    linkage = Linkage(*start(walled), 100)
+    linkage = DifferentialGrouping(*start(walled), 100)
     finish(linkage, walled)
     assert len(linkage.groups) == 3
-    check = Crosscheck(*start(walled), linkage.groups)
+    check = GroupCheck(*start(walled), linkage.groups)
     finish(check, walled)
     assert check.passed == passed
 
 
 def test_a_variable_without_an_effect_has_no_claim_on_the_budget():
-    linkage = Linkage(*start(pairs), 100)
+    linkage = DifferentialGrouping(*start(pairs), 100)
     finish(linkage, pairs)
     assert linkage.hardness**2 == pytest.approx([2, 2, 2, 2, 0])
     assert linkage.groups[0].tolist() == [4]
@@ -155,7 +155,7 @@ def test_a_limit_on_time_is_planned_for_from_the_first_batch():
 
 
 def test_a_group_moves_only_its_own_variables():
-    group = Group(*start(egg_box), 1000, np.array([1, 3]), GroupSearch())
+    group = SubspaceSearch(*start(egg_box), 1000, np.array([1, 3]), GroupSearch())
     best = finish(group, egg_box)
     assert best == pytest.approx(egg_box(np.array([[0.9, 0.3, 0.9, 0.3, 0.9]]))[0], abs=1e-6)
     assert (group.held.x[:, [0, 2, 4]] == 0.9).all()

@@ -6,15 +6,15 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveSurrogateSearch
-from pymoo_adaptive.methods.adaptive_surrogate.method import (
+from pymoo_adaptive.methods.adaptive.surrogate.method import (
     PROBE,
     QUADRATIC,
     RBF,
-    AdaptiveSurrogate,
+    AdaptiveSurrogateSearchMethod,
 )
-from pymoo_adaptive.methods.adaptive_surrogate.subproblem import ball_step
-from pymoo_adaptive.methods.adaptive_surrogate.trend import Trend, step_to_bottom
-from pymoo_adaptive.methods.surrogates.quadratic import LocalQuadratic
+from pymoo_adaptive.methods.adaptive.surrogate.subproblem import ball_step
+from pymoo_adaptive.methods.adaptive.surrogate.trend import Trend, step_to_bottom
+from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 
 from .support import Objective, Watched, bowl, points, started
 
@@ -47,7 +47,7 @@ def test_the_ball_step_is_nearly_the_best_in_the_ball(seed):
 @pytest.mark.parametrize("winner", [QUADRATIC, RBF, PROBE])
 def test_evaluations_go_to_the_adviser_that_gains(winner):
     x = np.random.default_rng(0).random((9, 2))
-    method = started(AdaptiveSurrogate(n_offsprings=3), points(x[:6], np.arange(1, 7)))
+    method = started(AdaptiveSurrogateSearchMethod(n_offsprings=3), points(x[:6], np.arange(1, 7)))
     method.counts = np.ones(3, dtype=int)
     method.learn(points(x[6:], np.where(np.arange(3) == winner, 0, 9)))
     assert method.shares()[winner] > 0.65 * method.shares().sum()

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from pymoo.optimize import minimize
 
 import pymoo_adaptive as pa
-from pymoo_adaptive.methods.feedback import extent, perturbation, spread
+from pymoo_adaptive.core.feedback import extent, perturbation, spread
 from pymoo_adaptive.problems import ThesisProblem
 
 from .support import Objective, Watched

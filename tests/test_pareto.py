@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_adaptive import CoverRate, swarm_cost
-from pymoo_adaptive.methods import pareto
+from pymoo_adaptive.methods.parts import pareto
 
 from .support import points
 

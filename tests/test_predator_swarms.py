@@ -9,9 +9,9 @@ from pymoo.termination import get_termination
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 
 import pymoo_adaptive as pa
-from pymoo_adaptive.methods.fpo import FpoSwarm, fpo_movers, fpo_step
-from pymoo_adaptive.methods.mopso import FrontSwarm
-from pymoo_adaptive.methods.predators import HuntedSwarm, prey
+from pymoo_adaptive.methods.papers.fpo import FPOMOPSOMethod, fpo_movers, fpo_step
+from pymoo_adaptive.methods.papers.mopso import MOPSOMethod
+from pymoo_adaptive.methods.papers.predators import PredatorPSOMethod, prey
 from pymoo_adaptive.problems import FPOProblem, ThesisProblem
 
 from .support import NAMES, Constant, n_obj, points, started
@@ -24,7 +24,7 @@ several_objectives = pytest.mark.parametrize("name", [name for name in NAMES if 
     [("best", 0.5 * 0.8 + 0.8), ("previous", 0.5 * 0.2 + 0.2), ("both", 0.5 * 0.2 + 0.8)],
 )
 def test_each_predator_strategy(strategy, velocity):
-    swarm = HuntedSwarm(2, w=0, c1=1, c2=2, predators=[strategy], radius=1e-9)
+    swarm = PredatorPSOMethod(2, w=0, c1=1, c2=2, predators=[strategy], radius=1e-9)
     started(swarm, points([0.2, 0.5], [2, 3]), Constant(0.5))
     swarm.predator_x[:] = 0
     better = points([0.2, 0.8], [2, 1])
@@ -41,7 +41,9 @@ def test_prey_is_the_nearest_within_the_radius():
 
 @pytest.mark.parametrize(("respawn", "alive"), [(0.0, [2, 3]), (1.0, [0, 1, 2, 3])])
 def test_a_meal_fills_the_predator_until_it_is_digested(respawn, alive):
-    swarm = HuntedSwarm(4, predators=["best"], radius=1, appetite=2, digestion=0.6, respawn=respawn)
+    swarm = PredatorPSOMethod(
+        4, predators=["best"], radius=1, appetite=2, digestion=0.6, respawn=respawn
+    )
     first = points([0.1, 0.2, 0.3, 0.4], [1, 2, 3, 4])
     started(swarm, first).predator_x[:] = 0
     swarm.learn(first)
@@ -95,14 +97,14 @@ def test_fpo_moves():
 
 @pytest.mark.parametrize(("toss", "expected"), [(0.4, [5, 1, 7, 8]), (0.6, [5, 1, 2, 3])])
 def test_personal_bests(toss, expected):
-    swarm = started(FrontSwarm(4), points(range(4), [[1, 1]] * 4), Constant(toss))
+    swarm = started(MOPSOMethod(4), points(range(4), [[1, 1]] * 4), Constant(toss))
     swarm.learn(points([5, 6, 7, 8], [[0, 1], [2, 1], [0, 2], [1, 1]]))
     assert swarm.population.x.ravel().tolist() == expected
 
 
 @pytest.mark.parametrize(("merge", "kept"), [("dominance", [8, 5, 6, 7]), ("rank", [4, 8, 2, 3])])
 def test_merges(merge, kept):
-    swarm = started(FpoSwarm(4, merge=merge), points(range(4), [[3, 3]] * 4))
+    swarm = started(FPOMOPSOMethod(4, merge=merge), points(range(4), [[3, 3]] * 4))
     swarm.movers, swarm.v_before = np.array([0, 1]), swarm.v
     swarm.learn(points(range(4, 10), [[2, 2], [5, 5], [6, 6], [7, 7], [1, 1], [4, 9]]))
     assert swarm.particles.x.ravel().tolist() == kept

@@ -14,8 +14,8 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 import deap_adaptive
 import pymoo_adaptive as pa
-from pymoo_adaptive.limits import horizon_of
-from pymoo_adaptive.methods.horizon import ENDLESS, Horizon
+from pymoo_adaptive.adapter.limits import horizon_of
+from pymoo_adaptive.core.horizon import ENDLESS, Horizon
 
 from .support import Objective, Watched, algorithm, every_algorithm, watched
 

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import pymoo_adaptive as pa
-from pymoo_adaptive.methods.parameters import Number, rules_of
+from pymoo_adaptive.core.parameters import Number, rules_of
 from pymoo_adaptive.problems import ThesisProblem
 
 from .support import algorithm, budget_for, every_algorithm, watched

@@ -22,7 +22,7 @@ from scipy import stats
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
-from pymoo_adaptive.study.fingerprint import fingerprint
+from pymoo_adaptive.storage.fingerprint import fingerprint
 from pymoo_adaptive.study.statistics import holm
 from pymoo_adaptive.study.store import Plan
 

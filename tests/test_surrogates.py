@@ -11,12 +11,16 @@ from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
-from pymoo_adaptive.methods import expensive
-from pymoo_adaptive.methods.hybrid import HybridSwarm, constriction, walk_towards
-from pymoo_adaptive.methods.oups import TrialSwarm
-from pymoo_adaptive.methods.surrogates import FitError
-from pymoo_adaptive.methods.surrogates.classifier import Classifier
-from pymoo_adaptive.methods.surrogates.rbf import CubicRBF
+from pymoo_adaptive.methods.papers.hybrid import (
+    HybridSurrogatePSOMethod,
+    constriction,
+    walk_towards,
+)
+from pymoo_adaptive.methods.papers.oups import OUPSMethod
+from pymoo_adaptive.methods.parts import expensive
+from pymoo_adaptive.methods.parts.surrogates import FitError
+from pymoo_adaptive.methods.parts.surrogates.classifier import Classifier
+from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 from pymoo_adaptive.problems import ThesisProblem
 
 from .support import (
@@ -87,7 +91,7 @@ def test_the_walk_stops_at_the_edge_of_the_promising_region():
 
 def test_a_replaced_personal_best_steers_but_keeps_its_value():
     first = points([0.1, 0.11, 0.14, 0.15], [1, 2, 3, 4])
-    swarm = started(HybridSwarm(4, local_search=False, sigma=0.001), first)
+    swarm = started(HybridSurrogatePSOMethod(4, local_search=False, sigma=0.001), first)
     swarm.propose()
     assert swarm.own.ravel() == pytest.approx([0.1, 0.11, 0.125, 0.125], abs=0.002)
     assert np.array_equal(swarm.population.table, first.table)
@@ -146,7 +150,7 @@ def test_only_an_impossible_fit_is_passed_over(name, monkeypatch):
 
 
 def test_oups_bounces_off_a_bound():
-    swarm = started(TrialSwarm(pop_size=2, w=0.5), points([[1, 0.5], [1, 0.5]], [1, 1]))
+    swarm = started(OUPSMethod(pop_size=2, w=0.5), points([[1, 0.5], [1, 0.5]], [1, 1]))
     swarm.v[:] = 0.2
     assert swarm.propose()[1] == pytest.approx(np.array([[1.1, 0.6]] * 2))
     assert swarm.v == pytest.approx(np.array([[-0.05, 0.1]] * 2))

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from pymoo_adaptive.methods import moves
-from pymoo_adaptive.methods.bees import Bees
-from pymoo_adaptive.methods.cuckoo import Cuckoo
-from pymoo_adaptive.methods.difference import Difference
-from pymoo_adaptive.methods.evolution import Evolution
-from pymoo_adaptive.methods.firefly import Fireflies
-from pymoo_adaptive.methods.swarm import Swarm
+from pymoo_adaptive.methods.papers.bees import BeeColonyMethod
+from pymoo_adaptive.methods.papers.cuckoo import CuckooSearchMethod
+from pymoo_adaptive.methods.papers.difference import DifferenceSearchMethod
+from pymoo_adaptive.methods.papers.evolution import DifferentialEvolutionMethod
+from pymoo_adaptive.methods.papers.firefly import FireflyMethod
+from pymoo_adaptive.methods.papers.swarm import ParticleSwarmMethod
+from pymoo_adaptive.methods.parts import moves
 
 from .support import Constant, points, solve, started, watched
 
@@ -52,7 +52,9 @@ def test_levy_scale():
 
 
 def test_difference_step():
-    method = started(Difference(3, beta=2), points([0.0, 0.4, 1.0], [1, 2, 3]), Constant(0.75))
+    method = started(
+        DifferenceSearchMethod(3, beta=2), points([0.0, 0.4, 1.0], [1, 2, 3]), Constant(0.75)
+    )
     # Better points: none, 0 and 1. Other points: 2, 2 and 1. R = 0.75 and phi = 0.25.
     expected = [0.5 * 1.0, 0.4 + 0.9 * -0.4 + 0.5 * 0.6, 1 + 0.9 * -0.6 + 0.5 * -0.6]
     assert method.propose()[1].ravel() == pytest.approx(expected)
@@ -67,14 +69,16 @@ def test_better_points_are_strictly_better_and_all_reachable():
 
 
 def test_particle_velocity():
-    swarm = started(Swarm(2, w=0.5, c1=1, c2=2), points([0.2, 0.6], [1, 2]), Constant(0.25))
+    swarm = started(
+        ParticleSwarmMethod(2, w=0.5, c1=1, c2=2), points([0.2, 0.6], [1, 2]), Constant(0.25)
+    )
     assert swarm.propose()[1].ravel() == pytest.approx([0.2, 0.4])
     swarm.learn(points([0.2, 0.4], [1, 9]))
     assert swarm.propose()[1][1] == pytest.approx(0.4 + 0.5 * -0.2 + 0.25 * 0.2 + 0.5 * -0.2)
 
 
 def test_evolution_mutates_three_different_others():
-    method = started(Evolution(4, F=0.5), points([0, 1, 10, 100], range(4)))
+    method = started(DifferentialEvolutionMethod(4, F=0.5), points([0, 1, 10, 100], range(4)))
     mutants = {float(method.propose()[1][0, 0]) for _ in range(200)}
     assert mutants == {1 - 45, 1 + 45, 10 - 49.5, 10 + 49.5, 100 - 4.5, 100 + 4.5}
 
@@ -82,12 +86,15 @@ def test_evolution_mutates_three_different_others():
 def test_evolution_crosses_at_its_rate_and_at_least_once():
     x = np.random.default_rng(0).random((200, 50))
     for rate, expected in [(0.0, 1), (0.4, 1 + 0.4 * 49)]:
-        changed = started(Evolution(200, CR=rate), points(x, range(200))).propose()[1] != x
+        changed = (
+            started(DifferentialEvolutionMethod(200, CR=rate), points(x, range(200))).propose()[1]
+            != x
+        )
         assert changed.sum(axis=1).mean() == pytest.approx(expected, rel=0.03)
 
 
 def test_firefly_visits_the_brighter_from_the_dimmest_up():
-    method = Fireflies(3, alpha=0.4, beta0=0.5, gamma=0.25)
+    method = FireflyMethod(3, alpha=0.4, beta0=0.5, gamma=0.25)
     started(method, points([0.0, 0.5, 1.0], [1, 2, 3]), Constant(0.75), width=2)
 
     def towards(x, y):
@@ -98,7 +105,9 @@ def test_firefly_visits_the_brighter_from_the_dimmest_up():
 
 
 def test_cuckoo_challenges_a_nest_and_abandons_the_worst():
-    method = started(Cuckoo(2, alpha=0.2, beta=1, pa=1), points([0.1, 0.7], [1, 5]), width=2)
+    method = started(
+        CuckooSearchMethod(2, alpha=0.2, beta=1, pa=1), points([0.1, 0.7], [1, 5]), width=2
+    )
     real, method.rng = method.rng, Constant(0.5)
     assert method.propose()[1] == pytest.approx(0.7 + 0.1)
     method.rng.binomial = real.binomial
@@ -110,13 +119,13 @@ def test_cuckoo_challenges_a_nest_and_abandons_the_worst():
 
 
 def test_bee_trial_changes_one_coordinate():
-    method = started(Bees(2), points([[0.0, 0.2], [0.5, 0.6]], [1, 2]), Constant(0.75))
+    method = started(BeeColonyMethod(2), points([[0.0, 0.2], [0.5, 0.6]], [1, 2]), Constant(0.75))
     assert method.propose()[1] == pytest.approx(np.array([[0, 0.2 - 0.2], [0.5, 0.6 + 0.2]]))
 
 
 def test_onlookers_follow_the_odds_and_scouts_follow_the_limit():
     visits = []
-    method = started(Bees(2, limit=10**6, n_offsprings=2), points([0.1, 0.2], [7, 10]))
+    method = started(BeeColonyMethod(2, limit=10**6, n_offsprings=2), points([0.1, 0.2], [7, 10]))
     for _ in range(2000):
         method.learn(points([0, 0], [99, 99]))
         visits += method.rows.tolist()

@@ -11,10 +11,10 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
-from ..limits import as_termination, plain_form
-from ..methods.parameters import Number
-from ..methods.space import as_numbers
-from .fingerprint import fingerprint
+from ..adapter.limits import as_termination, plain_form
+from ..core.parameters import Number
+from ..core.space import as_numbers
+from ..storage.fingerprint import fingerprint
 from .run import Record, Task, one_thread
 from .store import Cell, Plan, Store
 from .study import RUN_COLUMNS, Study

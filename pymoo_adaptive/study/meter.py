@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..methods.pareto import Archive
-from ..methods.points import Points
-from ..methods.space import Array
-from ..populations import outputs_of
+from ..adapter.populations import outputs_of
+from ..core.points import Points
+from ..core.space import Array
+from ..methods.parts.pareto import Archive
 
 
 class BudgetSpent(BaseException):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..methods.space import Array
+from ..core.space import Array
 from ..plots import axes_or_new
 
 if TYPE_CHECKING:

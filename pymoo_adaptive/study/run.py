@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.termination import TerminateIfAny
 
-from ..limits import as_termination
-from ..methods.interrupts import guard
+from ..adapter.limits import as_termination
+from ..core.interrupts import guard
 from .copies import own_copy
 from .meter import BudgetSpent, Meter
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..methods.space import Array
+from ..core.space import Array
 
 if TYPE_CHECKING:
     import pandas as pd

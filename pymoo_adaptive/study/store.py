@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ..methods.storage import replacing
+from ..storage.files import replacing
 from .run import Record
 
 FORMAT = 1

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import moocore
 import numpy as np
 
-from ..methods.parameters import Number, OneOf
-from ..methods.space import Array, as_numbers
+from ..core.parameters import Number, OneOf
+from ..core.space import Array, as_numbers
 from . import plots, tables
 from .meter import checkpoints_of
 from .run import Record

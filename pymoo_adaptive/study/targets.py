@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..methods.space import Array
+from ..core.space import Array
 
 DEFAULT_GAPS = np.logspace(2, -8, 51)
 

@@ -1,0 +1,1 @@
+"""Private glue to pymoo: variables, populations, limits and the display."""

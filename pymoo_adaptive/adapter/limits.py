@@ -1,0 +1,53 @@
+"""Read the limits of a run from a pymoo termination."""
+
+import math
+from typing import Any
+
+from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.termination import get_termination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
+from pymoo.termination.max_time import TimeBasedTermination
+
+from ..core.horizon import ENDLESS, Horizon
+
+_LIMITS = {
+    MaximumFunctionCallTermination: ("n_eval", "n_max_evals", "evaluations"),
+    MaximumGenerationTermination: ("n_gen", "n_max_gen", "generations"),
+    TimeBasedTermination: ("time", "max_time", "seconds"),
+}
+
+
+def as_termination(termination: Any) -> Termination:
+    """A `Termination` from any form that `minimize` takes."""
+    if isinstance(termination, Termination):
+        return termination
+    if not isinstance(termination, str | tuple | list):
+        raise TypeError(
+            f"termination={termination!r} is not allowed: use a pymoo Termination or a tuple "
+            'such as ("n_eval", 1000).'
+        )
+    return get_termination(*([termination] if isinstance(termination, str) else termination))
+
+
+def horizon_of(termination: Termination) -> Horizon:
+    """The limits at which `termination` is certain to stop."""
+    for kind, (name, attribute, unit) in _LIMITS.items():
+        if isinstance(termination, kind):
+            limit = getattr(termination, attribute)
+            if limit is not None and not limit > 0:
+                raise ValueError(f"{name}={limit!r} is not allowed: it must be above 0.")
+            return Horizon(**{unit: math.inf if limit is None else limit})
+    parts = getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
+    if not parts:
+        return ENDLESS
+    combine = max if isinstance(termination, TerminateIfAll) else min
+    return Horizon(*map(combine, zip(*map(horizon_of, parts), strict=True)))
+
+
+def plain_form(termination: Termination) -> Any:
+    """A tuple for a termination that is only a limit, so that it can be stored without pymoo."""
+    if type(termination) not in _LIMITS:
+        return termination
+    name, attribute, _ = _LIMITS[type(termination)]
+    return name, getattr(termination, attribute)

@@ -1,0 +1,133 @@
+"""The skeleton that every method fills in."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from .parameters import Parameters
+from .points import Points
+from .record import Record
+from .space import Array, Space
+
+# The points that moved, if there are any, and where to.
+Proposal = tuple[Array | None, Array]
+DEFAULT_BUDGET_PER_VARIABLE = 2000
+
+
+class Method(Parameters):
+    """A search in the unit cube. Subclass it to add a method: write `propose` and `learn`.
+
+    A method sees no bounds, integers, constraints, failures or budgets. It compares points by
+    `key`, and is always told the whole batch that it proposed. Its state must be arrays, numbers
+    and `Points`, so that it can be stored between any two calls.
+
+    Attributes
+    ----------
+    population : Points
+        The evaluated points that the method holds.
+    record : Record
+        The best point so far.
+    rng : numpy.random.Generator
+        The only source of randomness.
+    progress : float
+        The share of the run that has passed, from 0 to 1.
+    budget : float
+        About how many evaluations the whole run has.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> from pymoo_adaptive import MethodAlgorithm
+    >>> from pymoo_adaptive.methods import count
+    >>> @dataclass(eq=False)
+    ... class Size(Parameters):
+    ...     pop_size: int = count(10)
+    >>> class Blind(Size, Method):
+    ...     def propose(self):
+    ...         return None, self.rng.random((self.pop_size, self.space.dims))
+    ...     def learn(self, points):
+    ...         self.population = points
+    ...         return True
+    >>> @dataclass(eq=False)
+    ... class BlindSearch(Size, MethodAlgorithm):
+    ...     method = Blind
+    >>> minimize(get_problem("sphere"), BlindSearch(), ("n_gen", 3)).algorithm.evaluator.n_eval
+    30
+    """
+
+    several_objectives: ClassVar[bool] = False
+    never_repeats: ClassVar[bool] = False
+    steers_every_batch: ClassVar[bool] = False
+    steered: ClassVar[str] = ""  # the name of what a feedback inside the method steers
+
+    pop_size: int
+    space: Space
+    rng: np.random.Generator
+    population: Points
+    record: Record
+    progress: float
+    budget: float
+
+    def attach(self, space: Space, rng: np.random.Generator, known: Points) -> None:
+        """Give the method its variables, its randomness and a record of the `known` points."""
+        self.space, self.rng, self.progress = space, rng, 0.0
+        self.record = self.new_record(known[:0])
+        if len(known):
+            self.record.add(known)
+        self.in_generation = 0
+
+    def default_budget(self, n_var: int) -> int:
+        """The evaluations to spend where the user gives no limit."""
+        return DEFAULT_BUDGET_PER_VARIABLE * n_var
+
+    def generation_size(self) -> int:
+        """About how many evaluations make a generation."""
+        return self.pop_size
+
+    def count_generations(self, n_points: int) -> int:
+        """How many generations `n_points` more complete, where batches do not line up with them."""
+        ended, self.in_generation = divmod(self.in_generation + n_points, self.generation_size())
+        return ended
+
+    def largest_array(self, dims: int) -> int:
+        """How many numbers the largest array holds."""
+        return max(self.pop_size or 1, getattr(self, "n_offsprings", None) or 1) * dims
+
+    def new_record(self, empty: Points) -> Record:
+        """The store of the best points, which are the result."""
+        return Record(empty)
+
+    def first_size(self) -> int:
+        """How many points the search starts from."""
+        return self.pop_size
+
+    def first_points(self, n: int) -> Array:
+        """Where `n` of those points lie."""
+        return self.rng.random((n, self.space.dims))
+
+    def start(self, points: Points) -> None:
+        """Take the first points, of which there are `first_size()` or more."""
+        self.population = points.best(self.pop_size)
+
+    def propose(self) -> Proposal:
+        """The next batch, as `(parents, candidates)`."""
+        raise NotImplementedError
+
+    def learn(self, points: Points) -> int:
+        """Take the evaluated batch, and say how many generations it completes: True for one."""
+        raise NotImplementedError
+
+    def shown(self) -> Points:
+        """The population that users see."""
+        return self.population
+
+    def positions(self) -> Array:
+        """Where the search is now. Its spread is measured on these."""
+        return self.population.x
+
+    def steering(self) -> tuple[float, float]:
+        """The target and the steered value of a feedback inside the method."""
+        return math.nan, math.nan

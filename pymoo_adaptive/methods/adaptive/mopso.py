@@ -1,0 +1,191 @@
+"""`AdaptiveMOPSO`: a scout finds the front, and four moves compete to spread along it."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.points import Outputs, Points
+from pymoo_adaptive.core.space import Array
+
+from ..parts.evenness import EvenArchive, in_own_range
+from ..parts.front import FrontMethod, FrontParameters
+from ..parts.moves import crossover_mask, levy_step, particle_velocity, pick
+from ..parts.pareto import best_by_rank_and_crowding, pick_leaders
+from ..parts.surrogates.distances import Anchors
+from .search.method import AdaptiveSearchMethod
+
+_NEIGHBOURS = 8
+_LEAST_SHARE = 0.08
+
+
+@dataclass(eq=False)
+class AdaptiveMOPSOParameters(FrontParameters):
+    """The default for several objectives: find the front first, then spread along it.
+
+    Use it for two or more objectives, with or without constraints. About 40% of the budget goes
+    to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
+    fronts. Then four moves share each generation by their recent success, and the archive is
+    thinned for hypervolume. The first stage is partly sequential, with batches of a few points.
+
+    Parameters
+    ----------
+    n_offsprings : int, optional
+        The points in each batch of the second stage. By default `pop_size`.
+
+    References
+    ----------
+    It takes up the aim of Murosawa, Yoo and Yokoyama, and thins as Beume, Naujoks and Emmerich
+    (2007) do; the manual's page on the methods has the details.
+    """
+
+    _: KW_ONLY
+    n_offsprings: int | None = count(None, fixed=True)
+
+
+class Scout(AdaptiveSearchMethod):
+    opening, middle = ("descent", "sweep"), ("funnel",)
+    sweep_share = 0.8
+
+
+class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
+    """`successes` holds how often each move's points have lately entered the archive."""
+
+    moves: ClassVar[tuple[str, ...]] = ("flight", "difference", "exchange", "jump")
+    scouting: ClassVar[float] = 0.3
+
+    def largest_array(self, dims: int) -> int:
+        batch = max(self.pop_size, self.n_offsprings or 0)
+        return max(1000 * dims, batch * dims, (batch + (self.archive_size or 0)) ** 2)
+
+    def new_record(self, empty: Points) -> EvenArchive:
+        return EvenArchive(empty, self.archive_size)
+
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self.successes = np.full(len(self.moves), 0.1)
+        F = points.F[~points.failed] / 2
+        span = np.median(np.abs(F - F[0]), axis=0)
+        self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
+        self.planned_for = 0.0
+        self.scout: Scout | None = None
+        self._plan_trips()
+
+    def _plan_trips(self) -> None:
+        """One trip to the middle and a short one to each end, as weights and an allowance.
+
+        Alone, the middle's point could dominate all others and leave the swarm nowhere to spread.
+        """
+        n_obj, dims = len(self.span), self.space.dims
+        budget, self.planned_for = self.scouting * (self.budget - self.planned_for), self.budget
+        to_end = float(np.clip(budget / 3 / n_obj, 5 * dims, 150 * dims))
+        trips = [(np.ones(n_obj), min(budget, 600 * dims))]
+        trips += [(0.01 + row, to_end) for row in np.eye(n_obj)]
+        self.trips = trips if budget >= 5 * dims * max(3, n_obj) else []
+        self._next_trip()
+
+    def _next_trip(self) -> None:
+        self.scout = None
+        if self.trips:
+            self.weights, allowance = self.trips.pop(0)
+            first = self._summed(self.population)
+            scout = self.scout = Scout()
+            scout.attach(self.space, self.rng, first)
+            scout.budget = allowance
+            scout.start(first)
+
+    def propose(self) -> Proposal:
+        # A run that was too short to find the front gets another try once it is extended.
+        if self.scout is None and self.budget > 3 * self.planned_for:
+            self._plan_trips()
+        if self.scout is not None:
+            return self.scout.propose()
+        rng, m, x = self.rng, self.n_offsprings or self.pop_size, self.population.x
+        shares = np.maximum(self.successes / self.successes.sum(), _LEAST_SHARE)
+        self.chosen = rng.choice(len(shares), m, p=shares / shares.sum())
+        F = np.where(self.population.failed[:, None], self.record.points.F[0], self.population.F)
+        parents = pick_leaders(rng, F, m)
+        # Mostly near neighbours, whose differences run along the front.
+        scaled = in_own_range(F)
+        near = Anchors(scaled).squared_distances(scaled[parents]).argsort(axis=1, kind="stable")
+        reach = np.where(rng.random(m) < 0.8, min(_NEIGHBOURS, len(x) - 1), len(x) - 1)
+        first = pick(rng, reach, m)
+        second = (first + 1 + pick(rng, reach - 1, m)) % reach
+        a, b = x[near[np.arange(m), 1 + first]], x[near[np.arange(m), 1 + second]]
+        x = x[parents]
+        moved = x.copy()
+        for number, move in enumerate(self.moves):
+            rows = self.chosen == number
+            moved[rows] += getattr(self, f"_{move}")(x[rows], a[rows], b[rows])
+        return x, moved
+
+    def learn(self, points: Points) -> int:
+        if self.scout is not None:
+            self._teach_scout(self.scout, points)
+        else:
+            entered = np.isin(points.F[:, 0], self.record.points.F[:, 0])
+            entered &= np.isin(points.F[:, -1], self.record.points.F[:, -1])
+            entered &= ~np.isin(points.F[:, -1], self.population.F[:, -1])
+            tries, wins = (np.bincount(self.chosen, w, len(self.moves)) for w in (None, entered))
+            self.successes += 0.15 * ((wins + 1e-3) / np.maximum(tries, 1) - self.successes)
+            self._select(points)
+        return self.count_generations(len(points))
+
+    def shown(self) -> Points:
+        return self.population if self.scout is None else self.record.points
+
+    def positions(self) -> Array:
+        return (self.scout or self).population.x
+
+    def _teach_scout(self, scout: Scout, points: Points) -> None:
+        summed = self._summed(points)
+        scout.record.add(summed)
+        scout.learn(summed)
+        if scout.spent >= scout.budget or scout.round > 1:
+            self._next_trip()
+            if self.scout is None:
+                self._select(points)
+
+    def _summed(self, points: Points) -> Points:
+        """The points with one objective: a weighted sum, each in units of its first spread."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            total = (self.weights * (points.F / 2 - self.origin) / self.span).sum(
+                axis=1, keepdims=True
+            )
+        outputs = Outputs(**{**vars(points.outputs), "n_obj": 1})
+        return Points.evaluated(points.X, points.x, np.hstack([total, points.constraints]), outputs)
+
+    def _select(self, points: Points) -> None:
+        """The archive, filled up with the best of the rest while it is small."""
+        archive = self.record.points
+        if len(archive) >= self.pop_size:
+            self.population = archive[np.sort(self.rng.permutation(len(archive))[: self.pop_size])]
+            return
+        pool = archive + self.population + points
+        distinct = np.unique(pool.x @ np.sqrt(2 + np.arange(self.space.dims)), return_index=True)[1]
+        pool = pool[np.sort(distinct)] if len(distinct) >= self.pop_size else pool
+        self.population = pool[best_by_rank_and_crowding(pool, self.pop_size)]
+
+    def _flight(self, x: Array, a: Array, b: Array) -> Array:
+        """A particle's move towards a neighbour and a leader from the archive."""
+        archive = self.record.points.x
+        leaders = archive[pick(self.rng, len(archive), len(x))]
+        return particle_velocity(self.rng, x, a - b, a, leaders, w=0.3, c1=1.5, c2=0.5)
+
+    def _difference(self, x: Array, a: Array, b: Array) -> Array:
+        """Along the line between two neighbours, which suits variables that interact."""
+        return self.rng.uniform(0.1, 0.9, (len(x), 1)) * (a - b)
+
+    def _exchange(self, x: Array, a: Array, b: Array) -> Array:
+        """Take some variables from another point, roughly."""
+        other = self.population.x[pick(self.rng, len(self.population), len(x))]
+        step = (other - x) * (1 + 0.05 * levy_step(self.rng, x.shape, 1.5))
+        return step * crossover_mask(self.rng, x.shape, 0.5 * self.rng.random((len(x), 1)))
+
+    def _jump(self, x: Array, a: Array, b: Array) -> Array:
+        """A predator's leap in a variable or two, whose size falls over the budget."""
+        sizes = 0.2 * 10 ** -(self.rng.random((len(x), 1)) * (1 + 3 * self.progress))
+        mask = crossover_mask(self.rng, x.shape, 0.3 / x.shape[1])
+        return mask * sizes * levy_step(self.rng, x.shape, 1.5)

@@ -1,0 +1,1 @@
+"""`AdaptiveSearch`: four searches as parts, and the plan that shares a budget between them."""

@@ -1,0 +1,82 @@
+"""A Gaussian search whose width is steered down over its allowance."""
+
+import math
+
+import numpy as np
+
+from pymoo_adaptive.core.feedback import Feedback, Schedule
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array, Space
+
+from .gaussian import Gaussian
+from .part import Part
+
+_WIDEST = 0.25  # a Gaussian about this wide covers the box
+_NARROW = 1e-3
+_GENERATIONS = 36  # times the root of the number of variables, in one allowance
+
+
+class CMAES(Part):
+    """CMA-ES under the thesis's feedback, so that it converges just as its allowance ends.
+
+    It samples as many points as the allowance affords, which smooths out local optima. Feedback
+    steers the `pressure`: by how much the logarithm of sigma would be lowered over the whole
+    allowance.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        rng: np.random.Generator,
+        held: Points,
+        allowance: float,
+        limit: float,
+        schedule: Schedule,
+    ) -> None:
+        super().__init__(space, rng, held, allowance, limit)
+        self.gaussian = Gaussian(rng.uniform(0.3, 0.7, space.dims), _WIDEST)
+        affordable = allowance / (_GENERATIONS * math.sqrt(space.dims))
+        self.size = int(max(4 + 3 * math.log(space.dims), min(affordable, 500)))
+        self.pressure, self.target = 0.0, math.nan
+        self.feedback = Feedback(
+            "pressure", -3, 15, 2, schedule, widens=False, start_width=1, end_width=_NARROW
+        )
+
+    @property
+    def width(self) -> float:
+        lengths = self.gaussian.lengths
+        return self.gaussian.sigma * math.sqrt(lengths @ lengths / len(lengths))
+
+    def window(self) -> int | None:
+        if self.width > _NARROW and self.progress < 1:
+            return None
+        return self.size * 12 + 30 * self.space.dims
+
+    def propose(self) -> Proposal:
+        self.drawn = self.gaussian.sample(self.rng, self.size)
+        return self.gaussian.mean[None], self.drawn
+
+    def learn(self, points: Points) -> None:
+        self.held = points
+        inside, ordered = self.space.clip(self.drawn), np.sort(points.key)
+        # It learns from its own draws, so that bounds and rounding do not bend its statistics. A
+        # draw outside the box loses ranks instead. Any other repair is taken as it came.
+        overshoot = (((self.drawn - inside) / self.gaussian.deviations) ** 2).mean(axis=1)
+        ranks = ordered.searchsorted(points.key) + len(points) * overshoot
+        repair: Array = (points.x - inside) * ~self.space.integer[self.space.free]
+        self.gaussian.update((self.drawn + repair)[ranks.argsort(kind="stable")])
+        self.done = self.gaussian.has_collapsed or bool(
+            ordered[0] == ordered[-1] and self._is_narrow()
+        )
+        if self.progress < 1:
+            self.steer()
+
+    def _is_narrow(self) -> bool:
+        """On a plateau a wide search goes on looking, and a narrow one has nothing left to find."""
+        return self.width < 0.1
+
+    def steer(self) -> None:
+        self.target = min(self.feedback.target(self.progress), _WIDEST)
+        self.pressure = self.feedback.adjust(self.pressure, self.width, self.target)
+        self.gaussian.sigma *= math.exp(-self.pressure * min(self.size / self.allowance, 0.03))

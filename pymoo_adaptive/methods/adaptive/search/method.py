@@ -1,0 +1,204 @@
+"""The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pymoo_adaptive.core.feedback import Scheduled
+from pymoo_adaptive.core.method import Method, Proposal
+from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array
+
+from .cmaes import CMAES
+from .coordinate import CoordinateSearch
+from .grouping import DifferentialGrouping, GroupCheck
+from .part import Part
+from .shade import SHADE
+from .sqp import SQP
+from .subspace import SubspaceSearch
+
+_GENERATION = 100
+_AMPLE = 600  # evaluations for each variable, below which a herd would not converge
+
+
+@dataclass(eq=False)
+class AdaptiveSearchParameters(Scheduled):
+    """The default for one objective: several searches share the budget, with nothing to tune.
+
+    Use it from about 100 evaluations for each variable upwards, with or without constraints,
+    integers and failures. It follows slopes where there are any, scans single variables, narrows
+    a Gaussian under feedback and evolves a population, and gives each more of the budget while it
+    leads. Groups of variables whose effects add up are solved one by one. It plans for the budget
+    that it is given, so give it the real one.
+
+    Parameters
+    ----------
+    pop_size : int, optional
+        The size of the first sample, of the evolving population and of a generation. By default
+        the first two follow from the budget, and a generation is 100 evaluations. Batches range
+        from a few points to a whole population.
+
+    References
+    ----------
+    The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), Tanabe and
+    Fukunaga (2014), and Omidvar et al. (2014); the manual's page on the methods has the details.
+    """
+
+    pop_size: int | None = count(None, low=4, fixed=True)
+
+
+class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[misc]
+    """Runs one part at a time. `plan` names the stages left in this round of the `share`."""
+
+    opening: ClassVar[tuple[str, ...]] = ("descent", "sweep", "linkage")
+    middle: ClassVar[tuple[str, ...]] = ("funnel", "restarts", "herd")
+    ending: ClassVar[tuple[str, ...]] = ("descent", "sweep")
+    sweep_share: ClassVar[float] = 0.35  # the most, where the budget is small
+    steered = "pressure"
+
+    def generation_size(self) -> int:
+        return self.pop_size or _GENERATION
+
+    def largest_array(self, dims: int) -> int:
+        return max(self.pop_size or 0, 1000) * dims
+
+    def first_size(self) -> int:
+        return self.pop_size or int(np.clip(min(2 * self.space.dims, self.budget / 20), 4, 100))
+
+    def start(self, points: Points) -> None:
+        self.population = self.first = points.best(max(self.first_size(), 500))
+        self.spent = len(points)
+        self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
+        self.round = 1
+        self.groups: list[Array] = []
+        self.hardness = np.ones(self.space.dims)
+        self.restarts_left = 0.0
+        self.descended: Points | None = None
+        self.part: Part | None = None
+        self.stage = ""
+
+    def propose(self) -> Proposal:
+        while self.part is None or self.part.done:
+            self._follow_up()
+            if not self.plan:
+                self._new_round()
+            self.stage = self.plan.pop(0)
+            self.part = getattr(self, f"_{self.stage}")()
+        return self.part.propose()
+
+    def learn(self, points: Points) -> int:
+        assert self.part is not None
+        self.part.tell(points, self.record.points)
+        self.population = self.part.held
+        self.spent += len(points)
+        return self.count_generations(len(points))
+
+    def shown(self) -> Points:
+        """The present part's points, and the best so far where that is not among them."""
+        best, held = self.record.points, self.population
+        return held if held.key.min() <= best.key[0] else best + held
+
+    def steering(self) -> tuple[float, float]:
+        if isinstance(self.part, CMAES):
+            return self.part.target, self.part.pressure
+        if isinstance(self.part, SubspaceSearch):
+            return self.part.search.steering()
+        return super().steering()
+
+    def group_search(self) -> "AdaptiveSearchMethod":
+        return GroupSearch(self.pop_size, schedule=self.schedule)
+
+    @property
+    def _left(self) -> float:
+        """The evaluations to plan for. A run that outlasts its budget plans for as many again."""
+        return self.budget - self.spent if self.budget > self.spent else self.spent
+
+    def _follow_up(self) -> None:
+        """Add the stages that the finished part calls for."""
+        part = self.part
+        if part is None:
+            return
+        if self.stage == "descent":
+            self.descended = self.record.points
+        elif self.stage == "sweep":
+            self.plan.insert(0, "descent")
+        elif isinstance(part, DifferentialGrouping) and len(part.groups) > 1:
+            self.groups, self.hardness = part.groups, part.hardness
+            self.plan.insert(0, "crosscheck")
+        elif isinstance(part, GroupCheck) and part.passed:
+            self.plan = ["group"] * len(self.groups) + list(self.ending)
+        elif self.stage in ("restart", "restart_descent"):
+            self.restarts_left -= max(part.spent, 1)
+            self.plan.insert(0, "restart_descent" if self.stage == "restart" else "restart")
+
+    def _new_round(self) -> None:
+        self.plan, self.share = [*self.middle, *self.ending], self._left
+        self.round += 1
+        self.first = self.first[:0]
+
+    def _descent(self) -> Part | None:
+        if self.descended is self.record.points:
+            return None
+        limit = max(0.25 * self.share, min(150 * self.space.dims, 0.7 * self.share))
+        return SQP(self.space, self.rng, self.record.points, 0.03 * self.share, limit)
+
+    def _sweep(self) -> Part:
+        allowance = max(0.2 * self.share, min(300 * self.space.dims, self.sweep_share * self.share))
+        return CoordinateSearch(self.space, self.rng, self.record.points, allowance)
+
+    def _linkage(self) -> Part | None:
+        # Constraints tie variables together even where their effects add up.
+        if self.space.dims < 3 or self.first.constraints.size:
+            return None
+        if (allowance := 0.05 * self.share) < 3 * self.space.dims:
+            return None
+        return DifferentialGrouping(self.space, self.rng, self.record.points, allowance)
+
+    def _crosscheck(self) -> Part:
+        return GroupCheck(self.space, self.rng, self.record.points, self.groups)
+
+    def _group(self) -> Part:
+        """The next group's search. What a group of few whole values cannot use is passed on."""
+        weights = np.array([self.hardness[group].sum() for group in self.groups])
+        allowance = (self._left - 0.05 * self.share) * weights[0] / weights.sum()
+        group = self.groups.pop(0)
+        allowance = min(allowance, 30 * self.space.part(group).size)
+        return SubspaceSearch(
+            self.space, self.rng, self.record.points, allowance, group, self.group_search()
+        )
+
+    def _funnel(self) -> Part:
+        left = self._left
+        ample = self.share >= _AMPLE * self.space.dims
+        allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
+        return CMAES(self.space, self.rng, self.population, allowance, 0.95 * left, self.schedule)
+
+    def _restarts(self) -> None:
+        self.restarts_left = min(0.07 * self.share, 0.3 * self._left)
+        self.plan.insert(0, "restart")
+
+    def _restart(self) -> Part | None:
+        """A few random points, from the best of which a descent starts."""
+        if self.restarts_left < 30 * self.space.dims:
+            return None
+        return SHADE(self.space, self.rng, self.first[:0], 1, min(2 * self.space.dims, 100))
+
+    def _restart_descent(self) -> Part:
+        allowance = max(0.03 * self.share, 60 * self.space.dims)
+        limit = min(3 * allowance, 0.5 * self._left)
+        return SQP(self.space, self.rng, self.population.best(1), allowance, limit)
+
+    def _herd(self) -> Part | None:
+        if self.share < _AMPLE * self.space.dims:
+            return None
+        allowance = 0.88 * self._left
+        size = self.pop_size or int(np.clip(allowance / 130, 12, min(30 * self.space.dims, 500)))
+        return SHADE(self.space, self.rng, self.first, allowance, size)
+
+
+class GroupSearch(AdaptiveSearchMethod):
+    """The search within one group of variables."""
+
+    opening = ("sweep",)

@@ -1,0 +1,83 @@
+"""What the parts of `AdaptiveSearch` have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array, Space
+
+_HOPELESS = 20  # windows that a part would need to catch up, at which it stops early
+_PROMISING = 3  # and within which it may go beyond its allowance
+
+
+class Part:
+    """A search that runs for a while, and is `done` when it has no more to gain.
+
+    It plans for `allowance` evaluations, and may go on to `limit` while it is doing well. `held`
+    are the evaluated points that it works from.
+    """
+
+    def __init__(
+        self, space: Space, rng: np.random.Generator, held: Points, allowance: float, limit: float
+    ) -> None:
+        self.space, self.rng, self.held = space, rng, held
+        self.allowance, self.limit = max(allowance, 1.0), limit
+        self.spent = 0
+        self.done = False
+        # The evaluations spent, least violation and best value after each recent batch.
+        self.history: list[tuple[int, float, float]] = []
+
+    @property
+    def progress(self) -> float:
+        return min(self.spent / self.allowance, 1.0)
+
+    def propose(self) -> Proposal:
+        raise NotImplementedError
+
+    def learn(self, points: Points) -> None:
+        raise NotImplementedError
+
+    def window(self) -> int | None:
+        """The evaluations over which to judge its gains, or None while they mean nothing."""
+        return None
+
+    def tell(self, points: Points, record: Points) -> None:
+        """Learn, and stop unless the pace of its gains makes it a match for the `record`."""
+        self.spent += len(points)
+        self.learn(points)
+        self.done = self.done or self.spent >= self.limit
+        window = self.window()
+        if window is None:
+            self.history = []
+            return
+        key = self.held.key.min()
+        now = float(key.real), float(key.imag)
+        now = min(now, self.history[-1][1:]) if self.history else now
+        self.history.append((self.spent, *now))
+        while len(self.history) > 1 and self.history[1][0] <= self.spent - window:
+            del self.history[0]
+        since, violation, value = self.history[0]
+        if since > self.spent - window or violation > 0 == now[0]:
+            return
+        if now[0]:
+            gain, behind = violation - now[0], now[0] - float(record.violation[0])
+        else:
+            gain, behind = value - now[1], now[1] - float(record.f[0])
+        if self.progress < 1:
+            self.done = self.done or _HOPELESS * gain < behind
+        else:
+            self.done = self.done or not _PROMISING * gain > behind
+
+
+def vertex(places: Any, values: Any) -> Array:
+    """The lowest point of the parabola through three points, of which the middle one is lowest.
+
+    Where there is none, the middle of the wider side.
+    """
+    (a, b, c), (fa, fb, fc) = places, values
+    with np.errstate(all="ignore"):
+        p, q = (b - a) * (fc - fb), (c - b) * (fa - fb)
+        lowest = b + ((c - b) * q - (b - a) * p) / (2 * (p + q))
+    return np.where((a < lowest) & (lowest < c), lowest, (b + np.where(c - b > b - a, c, a)) / 2)

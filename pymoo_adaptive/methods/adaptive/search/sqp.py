@@ -1,0 +1,158 @@
+"""Sequential quadratic programming on finite differences, after Powell (1978)."""
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array, Space
+from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
+
+from .part import Part, vertex
+
+MAX_VARIABLES = 400  # an iteration's algebra is cubic in their number
+# Tried in turn, each when the one before stalls: the difference, whether it is central, and the
+# move below which it has stalled.
+_DIFFERENCES = ((1e-8, False, 3e-9), (1e-6, True, 1e-10), (3e-10, True, 1e-15))
+_FIRST_STEP = 0.05
+_INSIDE = 1e-11  # how far inside a constraint to aim, so that rounding leaves a point feasible
+
+
+def _outputs(points: Points) -> Array:
+    return np.hstack([points.F, points.outputs.margins(points.constraints)])
+
+
+class SQP(Part):
+    """Follows slopes to the nearest optimum, along any constraints. Integers stay as they are.
+
+    It alternates between a batch of differences and a search along `step`. `root @ root.T` is
+    the BFGS estimate of the inverse Hessian of the Lagrangian, with the objective in `unit`s.
+    """
+
+    def __init__(
+        self, space: Space, rng: np.random.Generator, start: Points, allowance: float, limit: float
+    ) -> None:
+        super().__init__(space, rng, start, allowance, limit)
+        self.real = np.flatnonzero(~space.integer[space.free])
+        self.done = not 0 < len(self.real) <= MAX_VARIABLES or bool(start.failed[0])
+        self.level = self.n_updates = 0
+        self.unit = 0.0
+        self.step: Array | None = None
+        self.move: Array | None = None
+        self.slopes = self.root = self.trying = np.empty(0)
+        self.multipliers = self.penalties = np.zeros(_outputs(start).shape[1] - 1)
+
+    def window(self) -> int | None:
+        # On its way along a constraint it is mostly just outside, where values mislead.
+        return None if self.held.violation[0] else 6 * (len(self.real) + 4)
+
+    def propose(self) -> Proposal:
+        x = self.held.x
+        if self.step is not None:
+            moves = np.outer(self.trying, self.step)
+        else:
+            h, central, _ = _DIFFERENCES[self.level]
+            moves = np.diag(np.where(x[0, self.real] > 0.5, -h, h))
+            moves = np.vstack([moves, -moves]) if central else moves
+        candidates = np.repeat(x, len(moves), axis=0)
+        candidates[:, self.real] += moves
+        return x, candidates
+
+    def learn(self, points: Points) -> None:
+        # Huge values may overflow. A step that is not finite is never taken.
+        with np.errstate(all="ignore"):
+            if self.step is None:
+                self._take_differences(points)
+            else:
+                self._take_line(points)
+
+    def _take_differences(self, points: Points) -> None:
+        n = len(self.real)
+        ahead, behind = points[:n], points[n:] if len(points) > n else self.held
+        run = (ahead.x - behind.x)[np.arange(n), self.real]
+        slopes = (_outputs(ahead) - _outputs(behind)).T / run
+        unknown = ~np.isfinite(slopes).all(axis=0)
+        slopes[:, unknown] = 0
+        if not self.unit:
+            self.unit = float(np.abs(slopes[0]).max()) or 1.0
+            self.root = np.eye(n) * np.sqrt(
+                _FIRST_STEP / (np.linalg.norm(slopes[0] / self.unit) or 1)
+            )
+        slopes[0] /= self.unit
+        if self.move is not None and not (ahead.failed | behind.failed).any():
+            self._update_curvature(
+                self.move, np.append(1, self.multipliers) @ (slopes - self.slopes)
+            )
+        self.slopes, self.move = slopes, None
+        self.step = self._solve_model()
+        if self.step is None or not 1e-15 < np.abs(self.step).max() < np.inf:
+            self._refine_differences()
+        else:
+            self.line, self.tried, self.has_vertex = self.held, np.zeros(1), False
+            self.trying = np.array([0.4, 1, 2.5]) * min(1, 1 / np.abs(self.step).max())
+
+    def _update_curvature(self, s: Array, y: Array) -> None:
+        """BFGS in product form, which stays positive definite."""
+        curvature = s @ y
+        if not curvature > 1e-12 * np.linalg.norm(s) * np.linalg.norm(y):
+            return
+        if not self.n_updates and not len(self.multipliers):
+            # BFGS soon corrects steps that are too long, but hardly those that are too short.
+            self.root *= 300
+        try:
+            w = np.linalg.solve(self.root, s)
+        except np.linalg.LinAlgError:
+            return
+        self.root += np.outer(s, w * np.sqrt(curvature / (w @ w)) - y @ self.root) / curvature
+        self.n_updates += 1
+
+    def _solve_model(self) -> Array | None:
+        """The step that minimises the quadratic model within the linearised constraints."""
+        x, gradient, A = self.held.x[0], self.slopes[0] @ self.root, self.slopes[1:]
+        down, up = (x - self.space.clip(x - 1))[self.real], (self.space.clip(x + 1) - x)[self.real]
+        step = -self.root @ gradient
+        if not len(A) and (-down <= step).all() and (step <= up).all():
+            return step
+        rows = np.vstack([A @ self.root, self.root, -self.root])
+        excess = _outputs(self.held)[0, 1:] + _INSIDE * np.linalg.norm(A, axis=1)
+        # Where the constraints cannot all be met, a share of their violation is removed.
+        for share in (1, 0.3, 0.03):
+            room = np.concatenate([-np.minimum(excess, share * excess), up, down])
+            if (found := nearest_feasible(rows, room + rows @ gradient)) is not None:
+                self.multipliers = found[1][: len(A)]
+                self.penalties = np.maximum(2 * self.multipliers, self.penalties / 2)
+                return self.root @ (found[0] - gradient)
+        return None
+
+    def _merit(self, points: Points) -> Array:
+        outputs = _outputs(points)
+        penalty = np.maximum(outputs[:, 1:], 0) @ self.penalties
+        merit = (outputs[:, 0] - self.held.f) / self.unit + penalty
+        return np.where(np.isfinite(merit), merit, np.inf)
+
+    def _take_line(self, points: Points) -> None:
+        """Shrink or stretch until a minimum is bracketed, try a parabola's vertex, and move."""
+        assert self.step is not None
+        tried = np.append(self.tried, self.trying)
+        order = tried.argsort(kind="stable")
+        self.line, self.tried = (self.line + points)[order], tried[order]
+        t, merit, length = self.tried, self._merit(self.line), np.abs(self.step).max()
+        k, last, patient = int(merit.argmin()), len(t) - 1, len(t) < 14
+        if k == 0 and patient and t[1] * length > 1e-10:
+            self.trying = t[1] * np.array([0.2, 0.02])
+        elif k == 0:
+            self._refine_differences()
+        elif k == last and patient and t[k] * length < 1:
+            self.trying = t[k] * np.array([3.0, 10.0])
+        elif k < last and not self.has_vertex:
+            self.trying = vertex(t[k - 1 : k + 2], merit[k - 1 : k + 2])[None]
+            self.has_vertex = True
+        else:
+            self.move = (self.line.x[k] - self.held.x[0])[self.real]
+            self.held, self.step = self.line[[k]], None
+            if np.abs(self.move).max() < _DIFFERENCES[self.level][2]:
+                self._refine_differences()
+
+    def _refine_differences(self) -> None:
+        self.step = self.move = None
+        self.done = self.level == len(_DIFFERENCES) - 1
+        self.level += not self.done

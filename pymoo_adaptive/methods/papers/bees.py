@@ -1,0 +1,92 @@
+"""The artificial bee colony (Kumagai, section 3.5)."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Method, Proposal
+from pymoo_adaptive.core.parameters import Parameters, count
+from pymoo_adaptive.core.points import Points
+
+from ..parts.moves import pick, pick_other
+
+
+@dataclass(eq=False)
+class BeeColonyParameters(Parameters):
+    """The artificial bee colony: greedy trials that change one coordinate.
+
+    Use it as a baseline, or where the variables barely interact. A generation takes about twice
+    `pop_size` evaluations. Onlookers are sequential, one at a time, unless `n_offsprings` is
+    raised.
+
+    Parameters
+    ----------
+    pop_size : int
+        The number of food sources, of employed bees and of onlookers.
+    limit : int
+        A source is abandoned after more than this many failed trials in a row.
+    n_offsprings : int
+        How many onlookers are evaluated together.
+
+    References
+    ----------
+    W. Kumagai, master's thesis, Tokyo Metropolitan University, 2016, section 3.5.
+    """
+
+    pop_size: int = count(20, low=2, fixed=True)
+    _: KW_ONLY
+    limit: int = count(60, low=0)
+    n_offsprings: int = count(1)
+
+
+class BeeColonyMethod(BeeColonyParameters, Method):
+    """`rows` are the sources of the next batch, and `onlookers` those still to be visited."""
+
+    def generation_size(self) -> int:
+        return 2 * self.pop_size
+
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self.failures = np.zeros(self.pop_size, dtype=int)
+        self.phase, self.rows = "employed", np.arange(self.pop_size)
+
+    def propose(self) -> Proposal:
+        n, sources = len(self.rows), self.population.x
+        if self.phase == "scouts":
+            return None, self.first_points(n)
+        x = sources[self.rows]
+        changed = np.arange(n), pick(self.rng, self.space.dims, n)
+        other = sources[pick_other(self.rng, self.pop_size, self.rows), changed[1]]
+        trials = x.copy()
+        trials[changed] += (2 * self.rng.random(n) - 1) * (x[changed] - other)
+        return x, trials
+
+    def learn(self, points: Points) -> bool:
+        if self.phase == "scouts":
+            self.population[self.rows] = points
+            self.failures[self.rows] = 0
+        else:
+            self._keep_improvements(points)
+        self._next_batch()
+        return self.phase == "employed"
+
+    def _keep_improvements(self, points: Points) -> None:
+        # One at a time, since onlookers may share a source.
+        sources, trials = self.population.key, points.key
+        for trial, source in enumerate(self.rows.tolist()):
+            self.failures[source] += 1
+            if trials[trial] < sources[source]:
+                self.population[source : source + 1] = points[trial : trial + 1]
+                self.failures[source] = 0
+
+    def _next_batch(self) -> None:
+        if self.phase == "employed":
+            fit = 1 / (1 + self.population.gaps())
+            self.onlookers = self.rng.choice(self.pop_size, self.pop_size, p=fit / fit.sum())
+        if len(self.onlookers):
+            self.phase, self.rows = "onlookers", self.onlookers[: self.n_offsprings]
+            self.onlookers = self.onlookers[self.n_offsprings :]
+        elif (self.failures > self.limit).any():
+            self.phase, self.rows = "scouts", np.flatnonzero(self.failures > self.limit)
+        else:
+            self.phase, self.rows = "employed", np.arange(self.pop_size)

@@ -1,0 +1,150 @@
+"""The hybrid surrogate particle swarm (Miyahara, Sonoda, Nishihara and Nakata)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.parameters import count, flag, number
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array
+
+from ..parts.expensive import ExpensiveParameters, SurrogateSwarm
+from ..parts.moves import particle_velocity
+from ..parts.surrogates import FitError
+from ..parts.surrogates.classifier import Classifier
+from ..parts.surrogates.distances import Anchors
+
+PAPER_BOX = 200.0  # the width in which the paper's gamma and sigma are given
+SPEED_LIMIT = 0.5
+
+
+def constriction(c1: float, c2: float, k: float) -> float:
+    """The factor chi (eq. 4). Up to `c1 + c2 = 4` the root is imaginary, and chi is `k`."""
+    phi = c1 + c2
+    return k if phi <= 4 else abs(2 * k / (2 - phi - math.sqrt(phi * phi - 4 * phi)))
+
+
+def walk_towards(
+    rng: np.random.Generator, x: Array, goal: Array, model: Classifier, sigma: float, n_steps: int
+) -> Array:
+    """Algorithm 1, for all particles at once: keep the steps that stay promising and get closer."""
+    offset, unhindered = x - goal, True
+    for left in range(n_steps, 0, -100):
+        steps = sigma * rng.standard_normal((min(left, 100), *x.shape))
+        # Until a walk meets the edge, it is quicker to ask the classifier once for many steps.
+        if unhindered:
+            path, kept = _walk(offset, steps, None)
+            unhindered = bool(model.predict((goal + path)[kept]).all())
+        if not unhindered:
+            path, _ = _walk(offset, steps, lambda trial: model.predict(goal + trial))
+        offset = path[-1]
+    return goal + offset
+
+
+def _walk(
+    offset: Array, steps: Array, allowed: Callable[[Array], Array] | None
+) -> tuple[Array, Array]:
+    """The offsets from the goal after each step, and which steps were kept."""
+    path, kept = np.empty_like(steps), np.empty(steps.shape[:2], dtype=bool)
+    ones = np.ones(offset.shape[1])
+    distance = (offset * offset) @ ones
+    for step, position, keep in zip(steps, path, kept, strict=True):
+        np.add(offset, step, out=position)
+        new_distance = (position * position) @ ones
+        np.less(new_distance, distance, out=keep)
+        if allowed is not None:
+            keep &= allowed(position)
+        np.copyto(position, offset, where=~keep[:, None])
+        np.copyto(distance, new_distance, where=keep)
+        offset = position
+    return path, kept
+
+
+@dataclass(eq=False)
+class HybridSurrogatePSOParameters(ExpensiveParameters):
+    """A particle swarm helped by two surrogates: a classifier and an interpolating model.
+
+    Use it for an expensive objective of many variables and about 1,000 evaluations. Each
+    generation evaluates one point, and then the swarm as a batch.
+
+    Parameters
+    ----------
+    pop_size : int
+        The number of particles.
+    classifier : bool
+        Whether a support vector machine moves poor personal bests into the promising region.
+    local_search : bool
+        Whether the minimum of a cubic RBF near the best point is evaluated.
+    c1, c2 : float
+        The pulls towards a particle's own best point and towards the swarm's.
+    k : float
+        Scales the constriction factor.
+    sigma : float, optional
+        The size of a step in the walk that moves a personal best, in the variables' units. By
+        default 0.005% of each variable's range.
+    walk_steps : int
+        The number of steps in that walk.
+
+    References
+    ----------
+    Y. Miyahara, T. Sonoda, K. Nishihara and M. Nakata, "Hybrid surrogate-assisted particle swarm
+    optimization based on approximation and classification models".
+    """
+
+    pop_size: int = count(20, low=2, fixed=True)
+    _: KW_ONLY
+    classifier: bool = flag(True)
+    local_search: bool = flag(True)
+    c1: float = number(2.05, high=100)
+    c2: float = number(2.05, high=100)
+    k: float = number(0.729, high=1)
+    sigma: float | None = number(None, positive=True)
+    walk_steps: int = count(2000, low=0)
+
+
+class HybridSurrogatePSOMethod(HybridSurrogatePSOParameters, SurrogateSwarm):
+    """`own` holds the personal bests that steer, and the population those that were evaluated."""
+
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self.start_swarm(SPEED_LIMIT)
+        self.prepared = False
+
+    def propose(self) -> Proposal:
+        if not self.prepared:
+            self.prepared = True
+            if self.classifier:
+                self._replace_personal_bests()
+            if self.local_search and (step := self.local_search_step(self.fit(), too_near=1e-12)):
+                return step
+        chi, best = constriction(self.c1, self.c2, self.k), self.record.points.x
+        v = chi * particle_velocity(self.rng, self.x, self.v, self.own, best, 1, self.c1, self.c2)
+        self.v = np.clip(v, -SPEED_LIMIT, SPEED_LIMIT)  # eq. 3
+        return self.x, self.x + self.v
+
+    def learn(self, points: Points) -> bool:
+        self.remember(points)
+        if self.searching_locally:
+            self.searching_locally = False
+            return False
+        self.learn_move(points)
+        self.prepared = False
+        return True
+
+    def _replace_personal_bests(self) -> None:
+        training, dims = self.archive[: 5 * self.pop_size], self.space.dims
+        gaps = (training + self.population).gaps() / 2
+        labels = gaps[: len(training)] < np.median(gaps[len(training) :])  # eqs. 8 and 9
+        try:
+            model = Classifier(training.x, labels, C=dims, gamma=PAPER_BOX / dims)
+        except FitError:
+            return
+        promising, poor = training.x[model.predict(training.x)], ~model.predict(self.own)
+        if len(promising) and poor.any():
+            goal = self.own[poor]
+            nearest = promising[Anchors(promising).squared_distances(goal).argmin(axis=1)]
+            sigma = 0.01 / PAPER_BOX if self.sigma is None else self.sigma / self.space.width
+            self.own[poor] = walk_towards(self.rng, nearest, goal, model, sigma, self.walk_steps)

@@ -1,0 +1,1 @@
+"""Moves, archives and surrogate models, which methods and operators share."""

@@ -1,0 +1,67 @@
+"""Moves on arrays, a row for each point. Methods and operators call the same functions."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from pymoo_adaptive.core.space import REACH, Array
+
+LEVY_BETA = (0.3, 1.99)  # where the approximation in `levy_step` holds
+
+
+def pick(rng: Generator, below: Any, n: int) -> Array:
+    """`n` random indices below a number or an array. Quicker than `rng.integers` for few."""
+    return (rng.random(n) * below).astype(np.intp)
+
+
+def pick_other(rng: Generator, m: int, rows: Array) -> Array:
+    """For each row, a random other one of `m`."""
+    others = pick(rng, m - 1, len(rows))
+    return others + (others >= rows)
+
+
+def pick_better(rng: Generator, key: Array, rows: Array) -> Array:
+    """For each row, a random one with a strictly lower key, or itself if there is none."""
+    order = key.argsort(kind="stable")
+    n_better = key[order].searchsorted(key[rows])
+    return np.where(n_better, order[pick(rng, n_better, len(rows))], rows)
+
+
+def levy_step(rng: Generator, shape: tuple[int, ...], beta: float) -> Array:
+    """Mantegna's approximation of a Lévy step, whose tail falls as `size ** -beta`."""
+    numerator = math.gamma(1 + beta) * math.sin(math.pi * beta / 2)
+    denominator = math.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2)
+    u, v = rng.standard_normal(shape), rng.standard_normal(shape)
+    return (numerator / denominator) ** (1 / beta) * u / (np.abs(v) + 1 / REACH) ** (1 / beta)
+
+
+def difference_step(
+    rng: Generator, x: Array, better: Array, other: Array, alpha: float, beta: float
+) -> Array:
+    """A pull towards a better point plus a jitter as wide as the population (Kumagai, eq. 6.1)."""
+    pull, jitter = rng.random(x.shape), rng.random(x.shape)
+    pull *= better - x
+    pull *= alpha
+    jitter -= 0.5
+    jitter *= other - x
+    jitter *= beta
+    return np.add(pull, jitter, out=pull)
+
+
+def particle_velocity(
+    rng: Generator, x: Array, v: Array, own: Array, leader: Array, w: float, c1: float, c2: float
+) -> Array:
+    """A particle's next velocity, drawn to its `own` best and to a `leader`."""
+    r1, r2 = rng.random(x.shape), rng.random(x.shape)
+    v = w * v + c1 * r1 * (own - x) + c2 * r2 * (leader - x)
+    # An inertia above 1 grows without end.
+    return np.clip(v, -REACH, REACH) if w > 1 else v
+
+
+def crossover_mask(rng: Generator, shape: tuple[int, ...], rate: Any) -> Array:
+    """Which coordinates change in binomial crossover: each at `rate`, and one for certain."""
+    mask = rng.random(shape) < rate
+    mask[np.arange(shape[0]), pick(rng, shape[1], shape[0])] = True
+    return mask
