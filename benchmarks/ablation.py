@@ -6,28 +6,34 @@ import numpy as np
 
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
-from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod
-from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch
+from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod, Move
+from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch, Stage
 from pymoo_adaptive.methods.adaptive.search.part import Part
 from pymoo_adaptive.methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
 from pymoo_adaptive.methods.parts.pareto import Archive
+
+# The stages that are skipped under each label.
+_STAGES = {
+    "SQP": (Stage.SQP, Stage.RESTARTS),
+    "coordinate search": (Stage.COORDINATE_SEARCH,),
+    "differential grouping": (Stage.GROUPING,),
+    "CMA-ES": (Stage.CMAES,),
+    "restarts": (Stage.RESTARTS,),
+    "SHADE": (Stage.SHADE,),
+}
 
 
 @dataclass(eq=False, kw_only=True)
 class _SearchWithout(AdaptiveSearchMethod):
     without: str = ""
 
-    def propose(self) -> tuple:
-        for stage in {"descent": ["descent", "restarts"]}.get(self.without, [self.without]):
-            if stage in (*self.opening, *self.middle, *self.ending):
-                setattr(self, f"_{stage}", lambda: None)
-        return super().propose()
-
-    def _funnel(self) -> Part:
-        funnel = super()._funnel()
-        if self.without == "feedback":
-            vars(funnel)["steer"] = lambda: None
-        return funnel
+    def new_part(self, stage: Stage) -> Part | None:
+        if stage in _STAGES.get(self.without, ()):
+            return None
+        part = super().new_part(stage)
+        if stage is Stage.CMAES and self.without == "feedback":
+            vars(part)["steer"] = lambda: None
+        return part
 
     def group_search(self) -> AdaptiveSearchMethod:
         return _GroupSearchWithout(without=self.without)
@@ -66,12 +72,21 @@ class SurrogateWithout(AdaptiveSurrogateSearch):
 class _FrontWithout(AdaptiveMOPSOMethod):
     without: str = ""
 
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        left_out = {
+            "flight": self._flight,
+            "difference": self._difference,
+            "exchange": self._exchange,
+            "jump": self._jump,
+        }.get(self.without)
+        return tuple(move for move in super().moves if move != left_out)
+
     def new_record(self, empty: Points) -> Archive:
         crowding = self.without == "hypervolume"
         return Archive(empty, self.archive_size) if crowding else super().new_record(empty)
 
     def start(self, points: Points) -> None:
-        self.moves = tuple(move for move in self.moves if move != self.without)
         self.scouting *= self.without != "scout"
         super().start(points)
 

@@ -110,7 +110,15 @@ def many_variables(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["descent", "sweep", "linkage", "funnel", "feedback", "restarts", "herd"]
+    parts = [
+        "SQP",
+        "coordinate search",
+        "differential grouping",
+        "CMA-ES",
+        "feedback",
+        "restarts",
+        "SHADE",
+    ]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {
         f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 9)).iloc[:, 0]
@@ -126,7 +134,8 @@ def ablation(command: Command) -> None:
 
 def close_calls(command: Command) -> None:
     """The parts that the ablation cannot tell from noise, with more runs on the tuning problems."""
-    variants = {part: SearchWithout(without=part) for part in ("sweep", "feedback", "herd")}
+    parts = ["coordinate search", "feedback", "SHADE"]
+    variants = {part: SearchWithout(without=part) for part in parts}
     tuning, columns = bbob(10, range(10, 30)), {}
     for suite, problems, budget, seeds in [
         ("BBOB", tuning, 6000, 1),

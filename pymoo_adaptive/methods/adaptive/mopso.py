@@ -1,5 +1,6 @@
 """`AdaptiveMOPSO`: a scout finds the front, and four moves compete to spread along it."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
@@ -15,7 +16,10 @@ from ..parts.front import FrontMethod, FrontParameters
 from ..parts.moves import crossover_mask, levy_step, particle_velocity, pick
 from ..parts.pareto import best_by_rank_and_crowding, pick_leaders
 from ..parts.surrogates.distances import Anchors
-from .search.method import AdaptiveSearchMethod
+from .search.method import AdaptiveSearchMethod, Stage
+
+# The steps for some points, from those points and two neighbours of each.
+Move = Callable[[Array, Array, Array], Array]
 
 _NEIGHBOURS = 8
 _LEAST_SHARE = 0.08
@@ -46,15 +50,18 @@ class AdaptiveMOPSOParameters(FrontParameters):
 
 
 class Scout(AdaptiveSearchMethod):
-    opening, middle = ("descent", "sweep"), ("funnel",)
-    sweep_share = 0.8
+    opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
+    max_coordinate_share = 0.8
 
 
 class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
     """`successes` holds how often each move's points have lately entered the archive."""
 
-    moves: ClassVar[tuple[str, ...]] = ("flight", "difference", "exchange", "jump")
     scouting: ClassVar[float] = 0.3
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        return self._flight, self._difference, self._exchange, self._jump
 
     def largest_array(self, dims: int) -> int:
         batch = max(self.pop_size, self.n_offsprings or 0)
@@ -118,7 +125,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
         moved = x.copy()
         for number, move in enumerate(self.moves):
             rows = self.chosen == number
-            moved[rows] += getattr(self, f"_{move}")(x[rows], a[rows], b[rows])
+            moved[rows] += move(x[rows], a[rows], b[rows])
         return x, moved
 
     def learn(self, points: Points) -> int:

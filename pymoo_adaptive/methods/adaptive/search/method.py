@@ -1,6 +1,7 @@
 """The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
 
 from dataclasses import dataclass
+from enum import Enum
 from typing import ClassVar
 
 import numpy as np
@@ -20,7 +21,22 @@ from .sqp import SQP
 from .subspace import SubspaceSearch
 
 _GENERATION = 100
-_AMPLE = 600  # evaluations for each variable, below which a herd would not converge
+_AMPLE = 600  # evaluations for each variable, below which SHADE would not converge
+
+
+class Stage(Enum):
+    """An entry of the plan. Checkpoints store the values."""
+
+    SQP = "sqp"
+    COORDINATE_SEARCH = "coordinate search"
+    GROUPING = "grouping"
+    GROUP_CHECK = "group check"
+    SUBSPACE = "subspace"
+    CMAES = "cma-es"
+    RESTARTS = "restarts"
+    RESTART_SAMPLE = "restart sample"
+    RESTART_SQP = "restart sqp"
+    SHADE = "shade"
 
 
 @dataclass(eq=False)
@@ -50,12 +66,12 @@ class AdaptiveSearchParameters(Scheduled):
 
 
 class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[misc]
-    """Runs one part at a time. `plan` names the stages left in this round of the `share`."""
+    """Runs one part at a time. `plan` lists the stages left in this round of the `share`."""
 
-    opening: ClassVar[tuple[str, ...]] = ("descent", "sweep", "linkage")
-    middle: ClassVar[tuple[str, ...]] = ("funnel", "restarts", "herd")
-    ending: ClassVar[tuple[str, ...]] = ("descent", "sweep")
-    sweep_share: ClassVar[float] = 0.35  # the most, where the budget is small
+    opening: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH, Stage.GROUPING)
+    middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
+    ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
+    max_coordinate_share: ClassVar[float] = 0.35  # the most, where the budget is small
     steered = "pressure"
 
     def generation_size(self) -> int:
@@ -77,7 +93,7 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         self.restarts_left = 0.0
         self.descended: Points | None = None
         self.part: Part | None = None
-        self.stage = ""
+        self.stage: Stage | None = None
 
     def propose(self) -> Proposal:
         while self.part is None or self.part.done:
@@ -85,7 +101,7 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
             if not self.plan:
                 self._new_round()
             self.stage = self.plan.pop(0)
-            self.part = getattr(self, f"_{self.stage}")()
+            self.part = self.new_part(self.stage)
         return self.part.propose()
 
     def learn(self, points: Points) -> int:
@@ -107,6 +123,22 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
             return self.part.search.steering()
         return super().steering()
 
+    def new_part(self, stage: Stage) -> Part | None:
+        """The part that carries out a stage, or None if there is nothing to run."""
+        builders = {
+            Stage.SQP: self._sqp,
+            Stage.COORDINATE_SEARCH: self._coordinate_search,
+            Stage.GROUPING: self._grouping,
+            Stage.GROUP_CHECK: self._group_check,
+            Stage.SUBSPACE: self._subspace_search,
+            Stage.CMAES: self._cmaes,
+            Stage.RESTARTS: self._plan_restarts,
+            Stage.RESTART_SAMPLE: self._restart_sample,
+            Stage.RESTART_SQP: self._restart_sqp,
+            Stage.SHADE: self._shade,
+        }
+        return builders[stage]()
+
     def group_search(self) -> "AdaptiveSearchMethod":
         return GroupSearch(self.pop_size, schedule=self.schedule)
 
@@ -120,35 +152,38 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         part = self.part
         if part is None:
             return
-        if self.stage == "descent":
+        if self.stage is Stage.SQP:
             self.descended = self.record.points
-        elif self.stage == "sweep":
-            self.plan.insert(0, "descent")
+        elif self.stage is Stage.COORDINATE_SEARCH:
+            self.plan.insert(0, Stage.SQP)
         elif isinstance(part, DifferentialGrouping) and len(part.groups) > 1:
             self.groups, self.hardness = part.groups, part.hardness
-            self.plan.insert(0, "crosscheck")
+            self.plan.insert(0, Stage.GROUP_CHECK)
         elif isinstance(part, GroupCheck) and part.passed:
-            self.plan = ["group"] * len(self.groups) + list(self.ending)
-        elif self.stage in ("restart", "restart_descent"):
+            self.plan = [Stage.SUBSPACE] * len(self.groups) + list(self.ending)
+        elif self.stage in (Stage.RESTART_SAMPLE, Stage.RESTART_SQP):
             self.restarts_left -= max(part.spent, 1)
-            self.plan.insert(0, "restart_descent" if self.stage == "restart" else "restart")
+            sampled = self.stage is Stage.RESTART_SAMPLE
+            self.plan.insert(0, Stage.RESTART_SQP if sampled else Stage.RESTART_SAMPLE)
 
     def _new_round(self) -> None:
         self.plan, self.share = [*self.middle, *self.ending], self._left
         self.round += 1
         self.first = self.first[:0]
 
-    def _descent(self) -> Part | None:
+    def _sqp(self) -> Part | None:
         if self.descended is self.record.points:
             return None
         limit = max(0.25 * self.share, min(150 * self.space.dims, 0.7 * self.share))
         return SQP(self.space, self.rng, self.record.points, 0.03 * self.share, limit)
 
-    def _sweep(self) -> Part:
-        allowance = max(0.2 * self.share, min(300 * self.space.dims, self.sweep_share * self.share))
+    def _coordinate_search(self) -> Part:
+        allowance = max(
+            0.2 * self.share, min(300 * self.space.dims, self.max_coordinate_share * self.share)
+        )
         return CoordinateSearch(self.space, self.rng, self.record.points, allowance)
 
-    def _linkage(self) -> Part | None:
+    def _grouping(self) -> Part | None:
         # Constraints tie variables together even where their effects add up.
         if self.space.dims < 3 or self.first.constraints.size:
             return None
@@ -156,10 +191,10 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
             return None
         return DifferentialGrouping(self.space, self.rng, self.record.points, allowance)
 
-    def _crosscheck(self) -> Part:
+    def _group_check(self) -> Part:
         return GroupCheck(self.space, self.rng, self.record.points, self.groups)
 
-    def _group(self) -> Part:
+    def _subspace_search(self) -> Part:
         """The next group's search. What a group of few whole values cannot use is passed on."""
         weights = np.array([self.hardness[group].sum() for group in self.groups])
         allowance = (self._left - 0.05 * self.share) * weights[0] / weights.sum()
@@ -169,28 +204,28 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
             self.space, self.rng, self.record.points, allowance, group, self.group_search()
         )
 
-    def _funnel(self) -> Part:
+    def _cmaes(self) -> Part:
         left = self._left
         ample = self.share >= _AMPLE * self.space.dims
         allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
         return CMAES(self.space, self.rng, self.population, allowance, 0.95 * left, self.schedule)
 
-    def _restarts(self) -> None:
+    def _plan_restarts(self) -> None:
         self.restarts_left = min(0.07 * self.share, 0.3 * self._left)
-        self.plan.insert(0, "restart")
+        self.plan.insert(0, Stage.RESTART_SAMPLE)
 
-    def _restart(self) -> Part | None:
-        """A few random points, from the best of which a descent starts."""
+    def _restart_sample(self) -> Part | None:
+        """A few random points, from the best of which SQP starts."""
         if self.restarts_left < 30 * self.space.dims:
             return None
         return SHADE(self.space, self.rng, self.first[:0], 1, min(2 * self.space.dims, 100))
 
-    def _restart_descent(self) -> Part:
+    def _restart_sqp(self) -> Part:
         allowance = max(0.03 * self.share, 60 * self.space.dims)
         limit = min(3 * allowance, 0.5 * self._left)
         return SQP(self.space, self.rng, self.population.best(1), allowance, limit)
 
-    def _herd(self) -> Part | None:
+    def _shade(self) -> Part | None:
         if self.share < _AMPLE * self.space.dims:
             return None
         allowance = 0.88 * self._left
@@ -201,4 +236,4 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
 class GroupSearch(AdaptiveSearchMethod):
     """The search within one group of variables."""
 
-    opening = ("sweep",)
+    opening = (Stage.COORDINATE_SEARCH,)
