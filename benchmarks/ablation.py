@@ -82,12 +82,12 @@ class _FrontWithout(AdaptiveMOPSOMethod):
         }.get(self.without)
         return tuple(move for move in super().moves if move != left_out)
 
-    def new_record(self, empty: Points) -> Archive:
+    def new_record(self, empty: Points) -> Archive:  # type: ignore[override]
         crowding = self.without == "hypervolume"
         return Archive(empty, self.archive_size) if crowding else super().new_record(empty)
 
     def start(self, points: Points) -> None:
-        self.scouting *= self.without != "scout"
+        self.scouting *= self.without != "scout"  # type: ignore[misc]
         super().start(points)
 
     def propose(self) -> tuple:

@@ -63,61 +63,61 @@ def test_contradictory_constraints_have_no_nearest_point():
     assert nearest_feasible(np.array([[1.0], [-1.0]]), np.array([-1.0, -1.0])) is None
 
 
-def test_descent_solves_a_narrow_valley_in_a_few_iterations():
+def test_sqp_solves_a_narrow_valley_in_a_few_iterations():
     assert finish(SQP(*start(valley), 200, 200), valley) < 1e-8
 
 
-def test_sweep_finds_the_best_dip_of_each_variable_and_soon_gives_up_without_one():
+def test_coordinate_search_finds_each_best_dip_and_soon_gives_up_without_one():
     assert finish(CoordinateSearch(*start(egg_box), 2000), egg_box) < 0.02
-    sweep = CoordinateSearch(*start(lambda x: bowl(x - 0.6)), 2000)
-    finish(sweep, lambda x: bowl(x - 0.6))
-    assert sweep.n_scanned == 3
+    search = CoordinateSearch(*start(lambda x: bowl(x - 0.6)), 2000)
+    finish(search, lambda x: bowl(x - 0.6))
+    assert search.n_scanned == 3
 
 
 def test_the_gaussian_learns_the_inverse_hessian():
-    funnel = CMAES(*start(valley), 500, 2500, "exponential")
-    assert finish(funnel, valley) < 1e-12
+    cmaes = CMAES(*start(valley), 500, 2500, "exponential")
+    assert finish(cmaes, valley) < 1e-12
     scales = np.logspace(0, 2, 5)
-    assert np.linalg.cond(TURN.T @ funnel.gaussian.matrix @ TURN * np.outer(scales, scales)) < 10
+    assert np.linalg.cond(TURN.T @ cmaes.gaussian.matrix @ TURN * np.outer(scales, scales)) < 10
 
 
-def test_feedback_narrows_a_funnel_that_noise_would_keep_wide():
+def test_feedback_narrows_cmaes_where_noise_would_keep_it_wide():
     rng, widths = np.random.default_rng(0), []
     for steered in (False, True):
-        funnel = CMAES(*start(bowl), 3000, 3000, "exponential")
+        cmaes = CMAES(*start(bowl), 3000, 3000, "exponential")
         if not steered:
-            funnel.steer = lambda: None
-        finish(funnel, lambda x: bowl(x) + rng.random(len(x)))
-        widths.append(funnel.width)
+            cmaes.steer = lambda: None
+        finish(cmaes, lambda x: bowl(x) + rng.random(len(x)))
+        widths.append(cmaes.width)
     assert widths[1] < 0.3 * widths[0]
 
 
-def test_the_herd_shrinks_and_converges():
-    herd = SHADE(*start(egg_box), 5000, size=40)
-    assert finish(herd, egg_box) < 1e-4
-    assert len(herd.held) < 15
+def test_shade_shrinks_and_converges():
+    shade = SHADE(*start(egg_box), 5000, size=40)
+    assert finish(shade, egg_box) < 1e-4
+    assert len(shade.held) < 15
 
 
 @given(labels=st.lists(st.integers(0, 3), min_size=5, max_size=5))
-def test_linkage_finds_the_groups_whose_effects_add_up(labels):
+def test_differential_grouping_finds_the_groups_whose_effects_add_up(labels):
     groups = [np.flatnonzero(np.equal(labels, label)) for label in set(labels)]
 
     def chains(x):  # within a group only neighbours interact
         return 1e3 + sum((x[:, g[:-1]] * x[:, g[1:]]).sum(axis=1) for g in groups) + bowl(x)
 
-    linkage = DifferentialGrouping(*start(chains), 100)
-    finish(linkage, chains)
+    grouping = DifferentialGrouping(*start(chains), 100)
+    finish(grouping, chains)
     lone = tuple(sorted(g[0] for g in groups if len(g) == 1))
     expected = {tuple(g) for g in groups if len(g) > 1} | {lone}
-    assert {tuple(g) for g in linkage.groups} == expected - {()}
+    assert {tuple(g) for g in grouping.groups} == expected - {()}
 
 
 @pytest.mark.parametrize("fault", [1e-3, np.nan])
 def test_noise_and_failures_count_as_interactions(fault):
-    rng, linkage = np.random.default_rng(0), DifferentialGrouping(*start(bowl), 100)
-    finish(linkage, lambda x: bowl(x) + fault * rng.random(len(x)))
-    assert len(linkage.groups) == 1
-    assert linkage.spent == 2 * 5
+    rng, grouping = np.random.default_rng(0), DifferentialGrouping(*start(bowl), 100)
+    finish(grouping, lambda x: bowl(x) + fault * rng.random(len(x)))
+    assert len(grouping.groups) == 1
+    assert grouping.spent == 2 * 5
 
 
 def pairs(x):
@@ -129,19 +129,19 @@ def test_a_wall_behind_the_best_point_ties_the_groups_together(beyond, passed):
     def walled(x):
         return np.where(x.sum(axis=1) <= 4.501, pairs(x), beyond(x) if passed else beyond)
 
-    linkage = DifferentialGrouping(*start(walled), 100)
-    finish(linkage, walled)
-    assert len(linkage.groups) == 3
-    check = GroupCheck(*start(walled), linkage.groups)
+    grouping = DifferentialGrouping(*start(walled), 100)
+    finish(grouping, walled)
+    assert len(grouping.groups) == 3
+    check = GroupCheck(*start(walled), grouping.groups)
     finish(check, walled)
     assert check.passed == passed
 
 
 def test_a_variable_without_an_effect_has_no_claim_on_the_budget():
-    linkage = DifferentialGrouping(*start(pairs), 100)
-    finish(linkage, pairs)
-    assert linkage.hardness**2 == pytest.approx([2, 2, 2, 2, 0])
-    assert linkage.groups[0].tolist() == [4]
+    grouping = DifferentialGrouping(*start(pairs), 100)
+    finish(grouping, pairs)
+    assert grouping.hardness**2 == pytest.approx([2, 2, 2, 2, 0])
+    assert grouping.groups[0].tolist() == [4]
 
 
 def test_a_limit_on_time_is_planned_for_from_the_first_batch():

@@ -21,8 +21,37 @@ from .search.method import AdaptiveSearchMethod, Stage
 # The steps for some points, from those points and two neighbours of each.
 Move = Callable[[Array, Array, Array], Array]
 
+# Scouting. `PER_VARIABLE` counts evaluations for each variable.
+_SCOUTING_SHARE = 0.3  # of the budget, for the trip to the middle of the front
+_MIDDLE_TO_ENDS_RATIO = 3  # the trips to the ends together get that share divided by this
+_TRIP_MIN_PER_VARIABLE = 5
+_MIDDLE_TRIP_MAX_PER_VARIABLE = 600
+_END_TRIP_MAX_PER_VARIABLE = 150
+_END_TRIP_BASE_WEIGHT = 0.01  # on every objective, so that the end found is not dominated
+_MIN_TRIPS_AFFORDED = 3  # no scouting unless the share pays for this many shortest trips
+_SCOUT_COORDINATE_MAX_SHARE = 0.8  # of a trip, for coordinate search
+_SCOUT_AGAIN_GROWTH = 3  # the factor by which the budget must grow for more scouting
+
+# Sharing a generation between the moves
+_FIRST_SUCCESS_RATE = 0.1
+_SUCCESS_LEARNING_RATE = 0.15
+_PRIOR_WINS = 1e-3  # keeps every rate above zero
+_MIN_MOVE_SHARE = 0.08
+
+# The moves. Lengths are in the unit cube.
 _NEIGHBOURS = 8
-_LEAST_SHARE = 0.08
+_NEIGHBOUR_CHANCE = 0.8  # otherwise the partners come from the whole population
+_LEVY_BETA = 1.5
+_FLIGHT_INERTIA = 0.3
+_FLIGHT_NEIGHBOUR_PULL = 1.5
+_FLIGHT_LEADER_PULL = 0.5
+_DIFFERENCE_SCALES = (0.1, 0.9)  # least and most
+_EXCHANGE_NOISE = 0.05  # as a share of the step
+_EXCHANGE_MAX_RATE = 0.5  # of crossover
+_JUMP_MAX_SIZE = 0.2
+_JUMP_FIRST_DECADES = 1  # the powers of ten over which the sizes spread below that,
+_JUMP_ADDED_DECADES = 3  # and how many more by the end of the run
+_JUMP_EXTRA_VARIABLES = 0.3  # on average, beside the one that always changes
 
 
 @dataclass(eq=False)
@@ -51,13 +80,13 @@ class AdaptiveMOPSOParameters(FrontParameters):
 
 class Scout(AdaptiveSearchMethod):
     opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
-    max_coordinate_share = 0.8
+    max_coordinate_share = _SCOUT_COORDINATE_MAX_SHARE
 
 
 class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
     """`successes` holds how often each move's points have lately entered the archive."""
 
-    scouting: ClassVar[float] = 0.3
+    scouting: ClassVar[float] = _SCOUTING_SHARE
 
     @property
     def moves(self) -> tuple[Move, ...]:
@@ -72,7 +101,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
 
     def start(self, points: Points) -> None:
         super().start(points)
-        self.successes = np.full(len(self.moves), 0.1)
+        self.successes = np.full(len(self.moves), _FIRST_SUCCESS_RATE)
         F = points.F[~points.failed] / 2
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 0, span, 1)
@@ -87,10 +116,11 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
         """
         n_obj, dims = len(self.span), self.space.dims
         budget, self.planned_for = self.scouting * (self.budget - self.planned_for), self.budget
-        to_end = float(np.clip(budget / 3 / n_obj, 5 * dims, 150 * dims))
-        trips = [(np.ones(n_obj), min(budget, 600 * dims))]
-        trips += [(0.01 + row, to_end) for row in np.eye(n_obj)]
-        self.trips = trips if budget >= 5 * dims * max(3, n_obj) else []
+        least, most = _TRIP_MIN_PER_VARIABLE * dims, _END_TRIP_MAX_PER_VARIABLE * dims
+        to_end = float(np.clip(budget / _MIDDLE_TO_ENDS_RATIO / n_obj, least, most))
+        trips = [(np.ones(n_obj), min(budget, _MIDDLE_TRIP_MAX_PER_VARIABLE * dims))]
+        trips += [(_END_TRIP_BASE_WEIGHT + row, to_end) for row in np.eye(n_obj)]
+        self.trips = trips if budget >= least * max(_MIN_TRIPS_AFFORDED, n_obj) else []
         self._next_trip()
 
     def _next_trip(self) -> None:
@@ -105,19 +135,20 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
 
     def propose(self) -> Proposal:
         # A run that was too short to find the front gets another try once it is extended.
-        if self.scout is None and self.budget > 3 * self.planned_for:
+        if self.scout is None and self.budget > _SCOUT_AGAIN_GROWTH * self.planned_for:
             self._plan_trips()
         if self.scout is not None:
             return self.scout.propose()
         rng, m, x = self.rng, self.n_offsprings or self.pop_size, self.population.x
-        shares = np.maximum(self.successes / self.successes.sum(), _LEAST_SHARE)
+        shares = np.maximum(self.successes / self.successes.sum(), _MIN_MOVE_SHARE)
         self.chosen = rng.choice(len(shares), m, p=shares / shares.sum())
         F = np.where(self.population.failed[:, None], self.record.points.F[0], self.population.F)
         parents = pick_leaders(rng, F, m)
         # Mostly near neighbours, whose differences run along the front.
         scaled = in_own_range(F)
         near = Anchors(scaled).squared_distances(scaled[parents]).argsort(axis=1, kind="stable")
-        reach = np.where(rng.random(m) < 0.8, min(_NEIGHBOURS, len(x) - 1), len(x) - 1)
+        stays_near = rng.random(m) < _NEIGHBOUR_CHANCE
+        reach = np.where(stays_near, min(_NEIGHBOURS, len(x) - 1), len(x) - 1)
         first = pick(rng, reach, m)
         second = (first + 1 + pick(rng, reach - 1, m)) % reach
         a, b = x[near[np.arange(m), 1 + first]], x[near[np.arange(m), 1 + second]]
@@ -136,7 +167,8 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
             entered &= np.isin(points.F[:, -1], self.record.points.F[:, -1])
             entered &= ~np.isin(points.F[:, -1], self.population.F[:, -1])
             tries, wins = (np.bincount(self.chosen, w, len(self.moves)) for w in (None, entered))
-            self.successes += 0.15 * ((wins + 1e-3) / np.maximum(tries, 1) - self.successes)
+            rates = (wins + _PRIOR_WINS) / np.maximum(tries, 1)
+            self.successes += _SUCCESS_LEARNING_RATE * (rates - self.successes)
             self._select(points)
         return self.count_generations(len(points))
 
@@ -179,20 +211,31 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
         """A particle's move towards a neighbour and a leader from the archive."""
         archive = self.record.points.x
         leaders = archive[pick(self.rng, len(archive), len(x))]
-        return particle_velocity(self.rng, x, a - b, a, leaders, w=0.3, c1=1.5, c2=0.5)
+        return particle_velocity(
+            self.rng,
+            x,
+            a - b,
+            a,
+            leaders,
+            w=_FLIGHT_INERTIA,
+            c1=_FLIGHT_NEIGHBOUR_PULL,
+            c2=_FLIGHT_LEADER_PULL,
+        )
 
     def _difference(self, x: Array, a: Array, b: Array) -> Array:
         """Along the line between two neighbours, which suits variables that interact."""
-        return self.rng.uniform(0.1, 0.9, (len(x), 1)) * (a - b)
+        return self.rng.uniform(*_DIFFERENCE_SCALES, (len(x), 1)) * (a - b)
 
     def _exchange(self, x: Array, a: Array, b: Array) -> Array:
         """Take some variables from another point, roughly."""
         other = self.population.x[pick(self.rng, len(self.population), len(x))]
-        step = (other - x) * (1 + 0.05 * levy_step(self.rng, x.shape, 1.5))
-        return step * crossover_mask(self.rng, x.shape, 0.5 * self.rng.random((len(x), 1)))
+        step = (other - x) * (1 + _EXCHANGE_NOISE * levy_step(self.rng, x.shape, _LEVY_BETA))
+        rates = _EXCHANGE_MAX_RATE * self.rng.random((len(x), 1))
+        return step * crossover_mask(self.rng, x.shape, rates)
 
     def _jump(self, x: Array, a: Array, b: Array) -> Array:
         """A predator's leap in a variable or two, whose size falls over the budget."""
-        sizes = 0.2 * 10 ** -(self.rng.random((len(x), 1)) * (1 + 3 * self.progress))
-        mask = crossover_mask(self.rng, x.shape, 0.3 / x.shape[1])
-        return mask * sizes * levy_step(self.rng, x.shape, 1.5)
+        decades = _JUMP_FIRST_DECADES + _JUMP_ADDED_DECADES * self.progress
+        sizes = _JUMP_MAX_SIZE * 10 ** -(self.rng.random((len(x), 1)) * decades)
+        mask = crossover_mask(self.rng, x.shape, _JUMP_EXTRA_VARIABLES / x.shape[1])
+        return mask * sizes * levy_step(self.rng, x.shape, _LEVY_BETA)

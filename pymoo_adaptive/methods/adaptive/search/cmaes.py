@@ -1,4 +1,4 @@
-"""A Gaussian search whose width is steered down over its allowance."""
+"""CMA-ES whose width is steered down over its allowance."""
 
 import math
 
@@ -9,12 +9,9 @@ from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 
+from . import settings
 from .gaussian import Gaussian
 from .part import Part
-
-_WIDEST = 0.25  # a Gaussian about this wide covers the box
-_NARROW = 1e-3
-_GENERATIONS = 36  # times the root of the number of variables, in one allowance
 
 
 class CMAES(Part):
@@ -35,12 +32,19 @@ class CMAES(Part):
         schedule: Schedule,
     ) -> None:
         super().__init__(space, rng, held, allowance, limit)
-        self.gaussian = Gaussian(rng.uniform(0.3, 0.7, space.dims), _WIDEST)
-        affordable = allowance / (_GENERATIONS * math.sqrt(space.dims))
-        self.size = int(max(4 + 3 * math.log(space.dims), min(affordable, 500)))
+        mean = rng.uniform(*settings.CMAES_FIRST_MEAN, space.dims)
+        self.gaussian = Gaussian(mean, settings.CMAES_WIDEST)
+        affordable = allowance / (settings.CMAES_GENERATIONS * math.sqrt(space.dims))
+        self.size = int(max(4 + 3 * math.log(space.dims), min(affordable, settings.CMAES_MAX_SIZE)))
         self.pressure, self.target = 0.0, math.nan
         self.feedback = Feedback(
-            "pressure", -3, 15, 2, schedule, widens=False, start_width=1, end_width=_NARROW
+            "pressure",
+            *settings.CMAES_PRESSURES,
+            settings.CMAES_PRESSURE_STEP,
+            schedule,
+            widens=False,
+            start_width=1,
+            end_width=settings.CMAES_LAST_WIDTH,
         )
 
     @property
@@ -49,9 +53,10 @@ class CMAES(Part):
         return self.gaussian.sigma * math.sqrt(lengths @ lengths / len(lengths))
 
     def window(self) -> int | None:
-        if self.width > _NARROW and self.progress < 1:
+        if self.width > settings.CMAES_LAST_WIDTH and self.progress < 1:
             return None
-        return self.size * 12 + 30 * self.space.dims
+        extra = settings.CMAES_WINDOW_PER_VARIABLE * self.space.dims
+        return self.size * settings.CMAES_WINDOW_GENERATIONS + extra
 
     def propose(self) -> Proposal:
         self.drawn = self.gaussian.sample(self.rng, self.size)
@@ -74,9 +79,10 @@ class CMAES(Part):
 
     def _is_narrow(self) -> bool:
         """On a plateau a wide search goes on looking, and a narrow one has nothing left to find."""
-        return self.width < 0.1
+        return self.width < settings.CMAES_PLATEAU_WIDTH
 
     def steer(self) -> None:
-        self.target = min(self.feedback.target(self.progress), _WIDEST)
+        self.target = min(self.feedback.target(self.progress), settings.CMAES_WIDEST)
         self.pressure = self.feedback.adjust(self.pressure, self.width, self.target)
-        self.gaussian.sigma *= math.exp(-self.pressure * min(self.size / self.allowance, 0.03))
+        share = min(self.size / self.allowance, settings.CMAES_MAX_PRESSURE_PER_GENERATION)
+        self.gaussian.sigma *= math.exp(-self.pressure * share)

@@ -1,4 +1,4 @@
-"""A global search along one variable at a time."""
+"""Coordinate search: a global search along one variable at a time."""
 
 import numpy as np
 
@@ -6,18 +6,14 @@ from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 
+from . import settings
 from .part import Part, vertex
-
-_ZOOMS, _HALVINGS = 3, 1
-_DIPS = 6  # points of a scan for each dip that is followed up
-_NEAR = 0.15
-_JUMP = 0.005  # a move longer than this has found another dip
 
 
 class CoordinateSearch(Part):
     """Scans a variable's whole range, zooms in on the best dips, and moves to the best point.
 
-    It gives up after three variables unless it jumps, and each jump earns it four more. So it
+    It gives up after a few variables unless it jumps, and each jump earns it some more. So it
     costs little where the variables interact.
     """
 
@@ -27,9 +23,10 @@ class CoordinateSearch(Part):
         super().__init__(space, rng, start, allowance, limit=allowance)
         self.best = start
         self.order = rng.permutation(space.dims)
-        self.n_scan = int(np.clip(allowance / space.dims / 4, 8, 40))
+        affordable = allowance / space.dims / settings.SCAN_COST_PER_POINT
+        self.n_scan = int(np.clip(affordable, *settings.SCAN_SIZES))
         self.n_scanned = self.n_zooms = 0
-        self.patience = min(space.dims, 3)
+        self.patience = min(space.dims, settings.SCAN_FIRST_PATIENCE)
 
     @property
     def variable(self) -> int:
@@ -43,7 +40,8 @@ class CoordinateSearch(Part):
                 n = int(min(n, self.space.width[self.variable]))
             places = (np.arange(n) + self.rng.random(n)) / n
             if self.n_scanned // self.space.dims % 2:  # every other pass looks closer by
-                low, high = np.clip(self.best.x[0, self.variable] + np.array([-_NEAR, _NEAR]), 0, 1)
+                reach = np.array([-settings.SCAN_NEAR_RADIUS, settings.SCAN_NEAR_RADIUS])
+                low, high = np.clip(self.best.x[0, self.variable] + reach, 0, 1)
                 places = low + places * (high - low)
             self.places = self._new(places)
         return self.best.x, self._line(self.places)
@@ -51,13 +49,16 @@ class CoordinateSearch(Part):
     def learn(self, points: Points) -> None:
         self.held += points
         self.n_zooms += 1
-        if self.n_zooms <= _ZOOMS:
+        if self.n_zooms <= settings.SCAN_ZOOMS:
             self.places = self._new(self._around_dips(), at_least_one=False)
             if len(self.places):
                 return
         found = self.held.best(1)
-        jumped = np.abs(found.x - self.best.x).max() > _JUMP
-        self.patience = min(self.patience + 4, 2 * self.space.dims) if jumped else self.patience - 1
+        if np.abs(found.x - self.best.x).max() > settings.SCAN_JUMP:
+            most = settings.SCAN_MAX_PATIENCE_PER_VARIABLE * self.space.dims
+            self.patience = min(self.patience + settings.SCAN_PATIENCE_PER_JUMP, most)
+        else:
+            self.patience -= 1
         self.best, self.n_zooms = found, 0
         self.n_scanned += 1
         self.done = self.patience <= 0
@@ -81,10 +82,11 @@ class CoordinateSearch(Part):
         key = self.held.key[first]
         is_dip = np.append(True, key[1:] <= key[:-1]) & np.append(key[:-1] <= key[1:], True)
         dips = np.flatnonzero(is_dip)
-        dips = dips[key[dips].argsort(kind="stable")[: max(2, self.n_scan // _DIPS)]]
+        n_dips = max(settings.SCAN_MIN_DIPS, self.n_scan // settings.SCAN_POINTS_PER_DIP)
+        dips = dips[key[dips].argsort(kind="stable")[:n_dips]]
         ends = np.concatenate([[0], t, [1]])
         a, b, c = ends[dips], t[dips], ends[dips + 2]
-        if self.n_zooms <= _HALVINGS:
+        if self.n_zooms <= settings.SCAN_HALVINGS:
             return np.concatenate([a + b, b + c]) / 2
         f = np.concatenate([[np.inf], np.where(key.real == 0, key.imag, np.inf), [np.inf]])
         return vertex((a, b, c), (f[dips], f[dips + 1], f[dips + 2]))

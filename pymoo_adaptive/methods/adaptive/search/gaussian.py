@@ -8,7 +8,7 @@ import numpy as np
 
 from pymoo_adaptive.core.space import Array
 
-FULL_MATRIX = 100  # with more variables only the variances are learnt (Ros and Hansen, 2008)
+from . import settings
 
 
 class _Rates(NamedTuple):
@@ -29,7 +29,7 @@ def _rates(n: int, size: int) -> _Rates:
     c_sigma = (mu + 2) / (n + mu + 5)
     damping = 1 + c_sigma + 2 * max(0, math.sqrt((mu - 1) / (n + 1)) - 1)
     c_path = (4 + mu / n) / (n + 4 + 2 * mu / n)
-    speed = 1 if n <= FULL_MATRIX else (n + 2) / 3
+    speed = 1 if n <= settings.CMAES_MAX_FULL_MATRIX else (n + 2) / 3
     c_one = speed * 2 / ((n + 1.3) ** 2 + mu)
     c_mu = min(0.9 - c_one, speed * 2 * (mu - 1.75 + 1 / mu) / ((n + 2) ** 2 + mu))
     active = min(1 + c_one / c_mu, 1 + 2 * bad_mu / (mu + 2), (1 - c_one - c_mu) / (n * c_mu))
@@ -42,7 +42,7 @@ class Gaussian:
 
     def __init__(self, mean: Array, sigma: float) -> None:
         n = len(mean)
-        self.mean, self.sigma, self.full = mean.copy(), sigma, n <= FULL_MATRIX
+        self.mean, self.sigma, self.full = mean.copy(), sigma, n <= settings.CMAES_MAX_FULL_MATRIX
         self.matrix = np.eye(n) if self.full else np.ones(n)
         self.axes, self.lengths = self.matrix.copy(), np.ones(n)
         self.sigma_path, self.shape_path = np.zeros(n), np.zeros(n)
@@ -94,7 +94,7 @@ class Gaussian:
         else:
             self.matrix += r.c_one * path**2 + w @ (y * y)
         self.change += (r.c_one + r.c_mu) * n
-        if self.change > 0.5 or not self.full:
+        if self.change > settings.CMAES_STALE_CHANGE or not self.full:
             self._decompose()
         self.sigma = min(self.sigma, 1 / self.lengths.max())
 

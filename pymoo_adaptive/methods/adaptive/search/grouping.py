@@ -1,4 +1,4 @@
-"""Find the groups of variables whose effects add up, after Omidvar, Li, Mei and Yao (2014)."""
+"""Differential grouping finds variables whose effects add up (Omidvar, Li, Mei and Yao, 2014)."""
 
 import numpy as np
 
@@ -6,11 +6,8 @@ from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 
+from . import settings
 from .part import Part
-
-_ROUNDING = 1e-13  # of the values
-_NEGLIGIBLE = 1e-7  # of the smaller effect
-_CHECKS = 12
 
 
 class DifferentialGrouping(Part):
@@ -24,8 +21,9 @@ class DifferentialGrouping(Part):
         self, space: Space, rng: np.random.Generator, start: Points, allowance: float
     ) -> None:
         super().__init__(space, rng, start, allowance, limit=allowance)
+        lengths = rng.uniform(*settings.GROUPING_MOVES, space.dims)
         # Half the range takes an integer to another whole value, even if it has only two.
-        lengths = np.where(space.integer[space.free], 0.5, rng.uniform(0.2, 0.5, space.dims))
+        lengths = np.where(space.integer[space.free], 0.5, lengths)
         self.far = space.snap(start.x + lengths * np.where(start.x > 0.5, -1, 1))
         self.alone: Array | None = None  # the value with each variable moved
         self.labels = np.full(space.dims, -1)
@@ -80,19 +78,20 @@ class DifferentialGrouping(Part):
 class GroupCheck(Part):
     """Tries the groups in random directions, near and far, in one batch.
 
-    `DifferentialGrouping` moves each variable one way only, and so misses a wall of penalties or failures on
-    the other side. Such a wall is a constraint, which ties the groups together.
+    `DifferentialGrouping` moves each variable one way only, and so misses a wall of penalties or
+    failures on the other side. Such a wall is a constraint, which ties the groups together.
     """
 
     def __init__(
         self, space: Space, rng: np.random.Generator, start: Points, groups: list[Array]
     ) -> None:
-        super().__init__(space, rng, start, 3 * _CHECKS, limit=0)
+        super().__init__(space, rng, start, 3 * settings.GROUP_CHECKS, limit=0)
         self.groups, self.passed = groups, False
 
     def propose(self) -> Proposal:
-        x, shape = self.held.x, (_CHECKS, self.space.dims)
-        steps = np.geomspace(0.02, 0.5, _CHECKS)[:, None] * self.rng.standard_normal(shape)
+        x, shape = self.held.x, (settings.GROUP_CHECKS, self.space.dims)
+        lengths = np.geomspace(*settings.GROUP_CHECK_STEPS, settings.GROUP_CHECKS)
+        steps = lengths[:, None] * self.rng.standard_normal(shape)
         moved = self.space.snap(x + steps)
         in_half = np.zeros(shape, dtype=bool)
         for row in in_half:
@@ -107,6 +106,6 @@ class GroupCheck(Part):
 def _add_up(base: Array, one: Array, other: Array, both: Array) -> Array:
     """Whether two moves from `base` together have the sum of their effects. No if any failed."""
     with np.errstate(all="ignore"):
-        error = _ROUNDING * (abs(base) + abs(one) + abs(other) + abs(both))
-        error += _NEGLIGIBLE * np.minimum(abs(one - base), abs(other - base))
+        error = settings.GROUPING_ROUNDING * (abs(base) + abs(one) + abs(other) + abs(both))
+        error += settings.GROUPING_NEGLIGIBLE * np.minimum(abs(one - base), abs(other - base))
         return abs((both - other) - (one - base)) - error <= 0

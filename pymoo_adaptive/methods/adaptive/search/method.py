@@ -12,6 +12,7 @@ from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
+from . import settings
 from .cmaes import CMAES
 from .coordinate import CoordinateSearch
 from .grouping import DifferentialGrouping, GroupCheck
@@ -19,9 +20,6 @@ from .part import Part
 from .shade import SHADE
 from .sqp import SQP
 from .subspace import SubspaceSearch
-
-_GENERATION = 100
-_AMPLE = 600  # evaluations for each variable, below which SHADE would not converge
 
 
 class Stage(Enum):
@@ -44,15 +42,15 @@ class AdaptiveSearchParameters(Scheduled):
     """The default for one objective: several searches share the budget, with nothing to tune.
 
     Use it from about 100 evaluations for each variable upwards, with or without constraints,
-    integers and failures. It follows slopes where there are any, scans single variables, narrows
-    a Gaussian under feedback and evolves a population, and gives each more of the budget while it
-    leads. Groups of variables whose effects add up are solved one by one. It plans for the budget
-    that it is given, so give it the real one.
+    integers and failures. It runs SQP, coordinate search, CMA-ES under feedback and SHADE, and
+    gives each more of the budget while it leads. Differential grouping finds groups of variables
+    whose effects add up, and these are solved one by one. It plans for the budget that it is
+    given, so give it the real one.
 
     Parameters
     ----------
     pop_size : int, optional
-        The size of the first sample, of the evolving population and of a generation. By default
+        The size of the first sample, of SHADE's population and of a generation. By default
         the first two follow from the budget, and a generation is 100 evaluations. Batches range
         from a few points to a whole population.
 
@@ -71,20 +69,22 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
     opening: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH, Stage.GROUPING)
     middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
     ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
-    max_coordinate_share: ClassVar[float] = 0.35  # the most, where the budget is small
+    max_coordinate_share: ClassVar[float] = settings.COORDINATE_MAX_SHARE
     steered = "pressure"
 
     def generation_size(self) -> int:
-        return self.pop_size or _GENERATION
+        return self.pop_size or settings.GENERATION_SIZE
 
     def largest_array(self, dims: int) -> int:
         return max(self.pop_size or 0, 1000) * dims
 
     def first_size(self) -> int:
-        return self.pop_size or int(np.clip(min(2 * self.space.dims, self.budget / 20), 4, 100))
+        wanted = settings.SAMPLE_PER_VARIABLE * self.space.dims
+        affordable = self.budget / settings.BUDGET_PER_SAMPLE_POINT
+        return self.pop_size or int(np.clip(min(wanted, affordable), *settings.SAMPLE_SIZES))
 
     def start(self, points: Points) -> None:
-        self.population = self.first = points.best(max(self.first_size(), 500))
+        self.population = self.first = points.best(max(self.first_size(), settings.SAMPLE_KEPT))
         self.spent = len(points)
         self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
         self.round = 1
@@ -147,6 +147,10 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         """The evaluations to plan for. A run that outlasts its budget plans for as many again."""
         return self.budget - self.spent if self.budget > self.spent else self.spent
 
+    @property
+    def _is_ample(self) -> bool:
+        return self.share >= settings.AMPLE_PER_VARIABLE * self.space.dims
+
     def _follow_up(self) -> None:
         """Add the stages that the finished part calls for."""
         part = self.part
@@ -174,20 +178,24 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
     def _sqp(self) -> Part | None:
         if self.descended is self.record.points:
             return None
-        limit = max(0.25 * self.share, min(150 * self.space.dims, 0.7 * self.share))
-        return SQP(self.space, self.rng, self.record.points, 0.03 * self.share, limit)
+        allowance = settings.SQP_SHARE * self.share
+        needed = settings.SQP_LIMIT_PER_VARIABLE * self.space.dims
+        most = settings.SQP_MAX_LIMIT_SHARE * self.share
+        limit = max(settings.SQP_LIMIT_SHARE * self.share, min(needed, most))
+        return SQP(self.space, self.rng, self.record.points, allowance, limit)
 
     def _coordinate_search(self) -> Part:
-        allowance = max(
-            0.2 * self.share, min(300 * self.space.dims, self.max_coordinate_share * self.share)
-        )
+        needed = settings.COORDINATE_PER_VARIABLE * self.space.dims
+        most = self.max_coordinate_share * self.share
+        allowance = max(settings.COORDINATE_SHARE * self.share, min(needed, most))
         return CoordinateSearch(self.space, self.rng, self.record.points, allowance)
 
     def _grouping(self) -> Part | None:
         # Constraints tie variables together even where their effects add up.
-        if self.space.dims < 3 or self.first.constraints.size:
+        if self.space.dims < settings.GROUPING_MIN_VARIABLES or self.first.constraints.size:
             return None
-        if (allowance := 0.05 * self.share) < 3 * self.space.dims:
+        allowance = settings.GROUPING_SHARE * self.share
+        if allowance < settings.GROUPING_MIN_PER_VARIABLE * self.space.dims:
             return None
         return DifferentialGrouping(self.space, self.rng, self.record.points, allowance)
 
@@ -197,39 +205,51 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
     def _subspace_search(self) -> Part:
         """The next group's search. What a group of few whole values cannot use is passed on."""
         weights = np.array([self.hardness[group].sum() for group in self.groups])
-        allowance = (self._left - 0.05 * self.share) * weights[0] / weights.sum()
+        reserve = settings.SUBSPACE_RESERVE_SHARE * self.share
+        allowance = (self._left - reserve) * weights[0] / weights.sum()
         group = self.groups.pop(0)
-        allowance = min(allowance, 30 * self.space.part(group).size)
+        allowance = min(allowance, settings.SUBSPACE_MAX_PER_POINT * self.space.part(group).size)
         return SubspaceSearch(
             self.space, self.rng, self.record.points, allowance, group, self.group_search()
         )
 
     def _cmaes(self) -> Part:
-        left = self._left
-        ample = self.share >= _AMPLE * self.space.dims
-        allowance = min(0.25 * self.share, 0.7 * left) if ample else 0.7 * left
-        return CMAES(self.space, self.rng, self.population, allowance, 0.95 * left, self.schedule)
+        allowance = settings.CMAES_OF_LEFT * self._left
+        if self._is_ample:
+            allowance = min(settings.CMAES_SHARE * self.share, allowance)
+        limit = settings.CMAES_LIMIT_OF_LEFT * self._left
+        return CMAES(self.space, self.rng, self.population, allowance, limit, self.schedule)
 
     def _plan_restarts(self) -> None:
-        self.restarts_left = min(0.07 * self.share, 0.3 * self._left)
+        self.restarts_left = min(
+            settings.RESTARTS_SHARE * self.share, settings.RESTARTS_OF_LEFT * self._left
+        )
         self.plan.insert(0, Stage.RESTART_SAMPLE)
 
     def _restart_sample(self) -> Part | None:
         """A few random points, from the best of which SQP starts."""
-        if self.restarts_left < 30 * self.space.dims:
+        if self.restarts_left < settings.RESTART_MIN_PER_VARIABLE * self.space.dims:
             return None
-        return SHADE(self.space, self.rng, self.first[:0], 1, min(2 * self.space.dims, 100))
+        size = min(
+            settings.RESTART_SAMPLE_PER_VARIABLE * self.space.dims, settings.RESTART_MAX_SAMPLE
+        )
+        # With an allowance of one evaluation, SHADE stops after its first sample.
+        return SHADE(self.space, self.rng, self.first[:0], 1, size)
 
     def _restart_sqp(self) -> Part:
-        allowance = max(0.03 * self.share, 60 * self.space.dims)
-        limit = min(3 * allowance, 0.5 * self._left)
+        needed = settings.RESTART_SQP_MIN_PER_VARIABLE * self.space.dims
+        allowance = max(settings.RESTART_SQP_SHARE * self.share, needed)
+        most = settings.RESTART_SQP_LIMIT_OF_LEFT * self._left
+        limit = min(settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance, most)
         return SQP(self.space, self.rng, self.population.best(1), allowance, limit)
 
     def _shade(self) -> Part | None:
-        if self.share < _AMPLE * self.space.dims:
+        if not self._is_ample:
             return None
-        allowance = 0.88 * self._left
-        size = self.pop_size or int(np.clip(allowance / 130, 12, min(30 * self.space.dims, 500)))
+        allowance = settings.SHADE_OF_LEFT * self._left
+        affordable = allowance / settings.SHADE_ALLOWANCE_PER_POINT
+        most = min(settings.SHADE_MAX_SIZE_PER_VARIABLE * self.space.dims, settings.SHADE_MAX_SIZE)
+        size = self.pop_size or int(np.clip(affordable, settings.SHADE_MIN_SIZE, most))
         return SHADE(self.space, self.rng, self.first, allowance, size)
 
 

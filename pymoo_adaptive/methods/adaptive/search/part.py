@@ -8,8 +8,7 @@ from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 
-_HOPELESS = 20  # windows that a part would need to catch up, at which it stops early
-_PROMISING = 3  # and within which it may go beyond its allowance
+from . import settings
 
 
 class Part:
@@ -66,9 +65,9 @@ class Part:
         else:
             gain, behind = value - now[1], now[1] - float(record.f[0])
         if self.progress < 1:
-            self.done = self.done or _HOPELESS * gain < behind
+            self.done = self.done or settings.HOPELESS_WINDOWS * gain < behind
         else:
-            self.done = self.done or not _PROMISING * gain > behind
+            self.done = self.done or not settings.PROMISING_WINDOWS * gain > behind
 
 
 def vertex(places: Any, values: Any) -> Array:

@@ -1,4 +1,4 @@
-"""Difference moves in a shrinking population, after L-SHADE (Tanabe and Fukunaga, 2014)."""
+"""L-SHADE: differential evolution in a shrinking population (Tanabe and Fukunaga, 2014)."""
 
 import numpy as np
 
@@ -7,10 +7,8 @@ from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.moves import crossover_mask, pick
 
+from . import settings
 from .part import Part
-
-_LAST_SIZE = 5
-_MEMORY = 5
 
 
 class SHADE(Part):
@@ -18,16 +16,17 @@ class SHADE(Part):
 
     The size of a move and the share of variables that it changes are drawn around those that
     succeeded lately. Points that miss the constraints by less than a falling `tolerance` count as
-    feasible (Takahama and Sakai, 2006), so that the herd can cross a thin feasible region.
+    feasible (Takahama and Sakai, 2006), so that the search can cross a thin feasible region.
     """
 
     def __init__(
         self, space: Space, rng: np.random.Generator, start: Points, allowance: float, size: int
     ) -> None:
         super().__init__(space, rng, start, allowance, limit=allowance)
-        self.first_size = max(size, _LAST_SIZE)
+        self.first_size = max(size, settings.SHADE_LAST_SIZE)
         self.replaced = np.empty((0, space.dims))
-        self.scales, self.rates = np.full(_MEMORY, 0.4), np.full(_MEMORY, 0.8)
+        self.scales = np.full(settings.SHADE_MEMORY, settings.SHADE_FIRST_SCALE)
+        self.rates = np.full(settings.SHADE_MEMORY, settings.SHADE_FIRST_RATE)
         self.first_tolerance: float | None = None
         self.tolerance = 0.0
 
@@ -35,21 +34,28 @@ class SHADE(Part):
         if self.first_tolerance is None:
             if (missing := self.first_size - len(self.held)) > 0:
                 return None, self.rng.random((missing, self.space.dims))
-            violation = float(np.sort(self.held.violation)[len(self.held) // 5])
+            n_tolerated = len(self.held) // settings.SHADE_TOLERATED_ONE_IN
+            violation = float(np.sort(self.held.violation)[n_tolerated])
             self.first_tolerance = violation if violation < np.inf else 0.0
         t, rng = self.progress, self.rng
-        self.tolerance = self.first_tolerance * max(0, 1 - t / 0.7) ** 6
-        m = round(self.first_size + (_LAST_SIZE - self.first_size) * t)
+        remaining = max(0, 1 - t / settings.SHADE_TOLERANCE_END)
+        self.tolerance = self.first_tolerance * remaining**settings.SHADE_TOLERANCE_POWER
+        m = round(self.first_size + (settings.SHADE_LAST_SIZE - self.first_size) * t)
         self.held = self.held[self._key(self.held).argsort(kind="stable")[:m]]
 
-        slots = pick(rng, _MEMORY, m)
-        scale = self.scales[slots] + 0.1 * rng.standard_cauchy(m)
-        self.scale = np.minimum(np.where(scale > 0.02, scale, self.scales[slots]), 1)
-        self.rate = np.clip(self.rates[slots] + 0.1 * rng.standard_normal(m), 0, 1)
+        slots = pick(rng, settings.SHADE_MEMORY, m)
+        scale = self.scales[slots] + settings.SHADE_SCALE_SPREAD * rng.standard_cauchy(m)
+        self.scale = np.minimum(
+            np.where(scale > settings.SHADE_MIN_SCALE, scale, self.scales[slots]), 1
+        )
+        rate = self.rates[slots] + settings.SHADE_RATE_SPREAD * rng.standard_normal(m)
+        self.rate = np.clip(rate, 0, 1)
         x = self.held.x
         pool = np.concatenate([x, self.replaced])
-        better = pick(rng, max(2, m * 0.25 * (1 - t / 2)), m)
-        a = (rng.random(m) ** 1.5 * (m - 1)).astype(int)  # more often one of the better points
+        n_elite = max(settings.SHADE_MIN_ELITE_SIZE, m * settings.SHADE_ELITE * (1 - t / 2))
+        better = pick(rng, n_elite, m)
+        # More often one of the better points.
+        a = (rng.random(m) ** settings.SHADE_RANK_BIAS * (m - 1)).astype(int)
         a += a >= np.arange(m)
         b = pick(rng, len(pool) - 1, m)
         b += b >= a
@@ -72,9 +78,10 @@ class SHADE(Part):
             replaced = np.concatenate([self.replaced, self.held.x[wins]])
             self.replaced = replaced[self.rng.permutation(len(replaced))[: len(old)]]
         self.held[new <= old] = points[new <= old]
-        collapsed = np.ptp(self.held.x, axis=0).max() < 1e-6
+        collapsed = np.ptp(self.held.x, axis=0).max() < settings.SHADE_COLLAPSED_WIDTH
+        on_plateau = old[0] == old[-1] and not wins.any()
         self.done = bool(
-            collapsed or (old[0] == old[-1] and not wins.any() and self.progress > 0.2)
+            collapsed or (on_plateau and self.progress > settings.SHADE_PLATEAU_PROGRESS)
         )
 
     def _key(self, points: Points) -> Array:

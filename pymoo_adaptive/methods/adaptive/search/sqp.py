@@ -7,14 +7,8 @@ from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
 
+from . import settings
 from .part import Part, vertex
-
-MAX_VARIABLES = 400  # an iteration's algebra is cubic in their number
-# Tried in turn, each when the one before stalls: the difference, whether it is central, and the
-# move below which it has stalled.
-_DIFFERENCES = ((1e-8, False, 3e-9), (1e-6, True, 1e-10), (3e-10, True, 1e-15))
-_FIRST_STEP = 0.05
-_INSIDE = 1e-11  # how far inside a constraint to aim, so that rounding leaves a point feasible
 
 
 def _outputs(points: Points) -> Array:
@@ -33,7 +27,7 @@ class SQP(Part):
     ) -> None:
         super().__init__(space, rng, start, allowance, limit)
         self.real = np.flatnonzero(~space.integer[space.free])
-        self.done = not 0 < len(self.real) <= MAX_VARIABLES or bool(start.failed[0])
+        self.done = not 0 < len(self.real) <= settings.SQP_MAX_VARIABLES or bool(start.failed[0])
         self.level = self.n_updates = 0
         self.unit = 0.0
         self.step: Array | None = None
@@ -43,14 +37,16 @@ class SQP(Part):
 
     def window(self) -> int | None:
         # On its way along a constraint it is mostly just outside, where values mislead.
-        return None if self.held.violation[0] else 6 * (len(self.real) + 4)
+        if self.held.violation[0]:
+            return None
+        return settings.SQP_WINDOW_ITERATIONS * (len(self.real) + settings.SQP_USUAL_LINE_POINTS)
 
     def propose(self) -> Proposal:
         x = self.held.x
         if self.step is not None:
             moves = np.outer(self.trying, self.step)
         else:
-            h, central, _ = _DIFFERENCES[self.level]
+            h, central, _ = settings.SQP_DIFFERENCES[self.level]
             moves = np.diag(np.where(x[0, self.real] > 0.5, -h, h))
             moves = np.vstack([moves, -moves]) if central else moves
         candidates = np.repeat(x, len(moves), axis=0)
@@ -74,9 +70,8 @@ class SQP(Part):
         slopes[:, unknown] = 0
         if not self.unit:
             self.unit = float(np.abs(slopes[0]).max()) or 1.0
-            self.root = np.eye(n) * np.sqrt(
-                _FIRST_STEP / (np.linalg.norm(slopes[0] / self.unit) or 1)
-            )
+            steepness = np.linalg.norm(slopes[0] / self.unit) or 1
+            self.root = np.eye(n) * np.sqrt(settings.SQP_FIRST_STEP / steepness)
         slopes[0] /= self.unit
         if self.move is not None and not (ahead.failed | behind.failed).any():
             self._update_curvature(
@@ -88,7 +83,7 @@ class SQP(Part):
             self._refine_differences()
         else:
             self.line, self.tried, self.has_vertex = self.held, np.zeros(1), False
-            self.trying = np.array([0.4, 1, 2.5]) * min(1, 1 / np.abs(self.step).max())
+            self.trying = np.array(settings.LINE_FIRST_TRIALS) * min(1, 1 / np.abs(self.step).max())
 
     def _update_curvature(self, s: Array, y: Array) -> None:
         """BFGS in product form, which stays positive definite."""
@@ -97,7 +92,7 @@ class SQP(Part):
             return
         if not self.n_updates and not len(self.multipliers):
             # BFGS soon corrects steps that are too long, but hardly those that are too short.
-            self.root *= 300
+            self.root *= settings.SQP_ROOT_INFLATION
         try:
             w = np.linalg.solve(self.root, s)
         except np.linalg.LinAlgError:
@@ -113,13 +108,16 @@ class SQP(Part):
         if not len(A) and (-down <= step).all() and (step <= up).all():
             return step
         rows = np.vstack([A @ self.root, self.root, -self.root])
-        excess = _outputs(self.held)[0, 1:] + _INSIDE * np.linalg.norm(A, axis=1)
+        excess = _outputs(self.held)[0, 1:] + settings.SQP_INSIDE * np.linalg.norm(A, axis=1)
         # Where the constraints cannot all be met, a share of their violation is removed.
-        for share in (1, 0.3, 0.03):
+        for share in settings.SQP_VIOLATION_REMOVED:
             room = np.concatenate([-np.minimum(excess, share * excess), up, down])
             if (found := nearest_feasible(rows, room + rows @ gradient)) is not None:
                 self.multipliers = found[1][: len(A)]
-                self.penalties = np.maximum(2 * self.multipliers, self.penalties / 2)
+                self.penalties = np.maximum(
+                    settings.SQP_PENALTY_PER_MULTIPLIER * self.multipliers,
+                    settings.SQP_PENALTY_DECAY * self.penalties,
+                )
                 return self.root @ (found[0] - gradient)
         return None
 
@@ -136,23 +134,23 @@ class SQP(Part):
         order = tried.argsort(kind="stable")
         self.line, self.tried = (self.line + points)[order], tried[order]
         t, merit, length = self.tried, self._merit(self.line), np.abs(self.step).max()
-        k, last, patient = int(merit.argmin()), len(t) - 1, len(t) < 14
-        if k == 0 and patient and t[1] * length > 1e-10:
-            self.trying = t[1] * np.array([0.2, 0.02])
+        k, last, patient = int(merit.argmin()), len(t) - 1, len(t) < settings.LINE_MAX_POINTS
+        if k == 0 and patient and t[1] * length > settings.LINE_SHORTEST_MOVE:
+            self.trying = t[1] * np.array(settings.LINE_SHORTER_TRIALS)
         elif k == 0:
             self._refine_differences()
         elif k == last and patient and t[k] * length < 1:
-            self.trying = t[k] * np.array([3.0, 10.0])
+            self.trying = t[k] * np.array(settings.LINE_LONGER_TRIALS)
         elif k < last and not self.has_vertex:
             self.trying = vertex(t[k - 1 : k + 2], merit[k - 1 : k + 2])[None]
             self.has_vertex = True
         else:
             self.move = (self.line.x[k] - self.held.x[0])[self.real]
             self.held, self.step = self.line[[k]], None
-            if np.abs(self.move).max() < _DIFFERENCES[self.level][2]:
+            if np.abs(self.move).max() < settings.SQP_DIFFERENCES[self.level][2]:
                 self._refine_differences()
 
     def _refine_differences(self) -> None:
         self.step = self.move = None
-        self.done = self.level == len(_DIFFERENCES) - 1
+        self.done = self.level == len(settings.SQP_DIFFERENCES) - 1
         self.level += not self.done

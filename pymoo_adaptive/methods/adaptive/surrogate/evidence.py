@@ -7,6 +7,8 @@ from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
+from . import settings
+
 
 class Evidence:
     """Built for each batch from the archive, whose best point comes first.
@@ -39,7 +41,7 @@ class Evidence:
             nearest = np.minimum(nearest, to_chosen.min(axis=1))
         risky = self.failed[squared.argmin(axis=1)]
         if self.edge is not None:
-            risky |= (x - self.best) @ self.edge[:-1] + self.edge[-1] > 0.05
+            risky |= (x - self.best) @ self.edge[:-1] + self.edge[-1] > settings.EDGE_TOLERANCE
         return np.sqrt(nearest), risky
 
 
@@ -51,12 +53,16 @@ def _edge_of_failures(offsets: Array, failed: Array) -> Array | None:
     """
     distances, dims = np.linalg.norm(offsets, axis=1), offsets.shape[1]
     order = distances.argsort(kind="stable")
-    for near in (order[: 20 * dims + 20], order[: 5 * dims + 5]):
-        if failed[near].sum() < 3 or not (scale := distances[near].max()) > 0:
+    for per_variable in settings.EDGE_NEIGHBOURHOODS:
+        near = order[: per_variable * (dims + 1)]
+        if (
+            failed[near].sum() < settings.EDGE_MIN_FAILURES
+            or not (scale := distances[near].max()) > 0
+        ):
             return None
         # The large last column leaves `b` almost free.
         rows = np.column_stack([offsets[near] / scale, np.full(len(near), 10.0)])
         found = nearest_feasible(np.where(failed[near, None], -rows, rows), -np.ones(len(near)))
         if found is not None:
-            return np.append(found[0][:-1] / scale, 10 * found[0][-1] + 0.5)
+            return np.append(found[0][:-1] / scale, 10 * found[0][-1] + settings.EDGE_SHIFT)
     return None

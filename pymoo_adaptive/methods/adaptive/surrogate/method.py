@@ -11,13 +11,13 @@ from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.expensive import ExpensiveMethod, ExpensiveParameters
 from pymoo_adaptive.methods.parts.surrogates import FitError
 
+from . import settings
 from .evidence import Evidence
 from .screening import CoordinateProbing, RBFScreening
 from .trend import Trend
 from .trust_region import TrustRegion
 
 QUADRATIC, RBF, PROBE = range(3)
-_MEMORY = 0.93  # of gains, from one evaluation to the next
 
 
 @dataclass(eq=False)
@@ -49,14 +49,15 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
 class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # type: ignore[misc]
     def default_budget(self, n_var: int) -> int:
-        return max(100, 20 * n_var)
+        return max(settings.MIN_DEFAULT_BUDGET, settings.DEFAULT_BUDGET_PER_VARIABLE * n_var)
 
     def generation_size(self) -> int:
         return self.n_offsprings
 
     def first_size(self) -> int:
-        usual = min(int(1.2 * self.space.dims) + 2, max(3, int(self.budget / 3)))
-        return self.pop_size or max(usual, self.n_offsprings)
+        wanted = int(settings.SAMPLE_PER_VARIABLE * self.space.dims) + settings.SAMPLE_EXTRA
+        affordable = max(settings.MIN_SAMPLE, int(self.budget / settings.BUDGET_PER_SAMPLE_POINT))
+        return self.pop_size or max(min(wanted, affordable), self.n_offsprings)
 
     def first_points(self, n: int) -> Array:
         return self.latin_hypercube(n)
@@ -75,26 +76,32 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
 
     def remember(self, points: Points) -> None:
         super().remember(points)
-        self.population = self.archive[: self.pop_size or 20]
+        self.population = self.archive[: self.pop_size or settings.POPULATION_SIZE]
 
     def trend_share(self) -> float:
         """More with many variables, where the quadratic needs many points to be of use."""
-        return min(0.2 + self.space.dims / 200, 0.45)
+        share = settings.TREND_BASE_SHARE + self.space.dims / settings.TREND_VARIABLES_PER_SHARE
+        return min(share, settings.TREND_MAX_SHARE)
 
     def shares(self) -> Array:
         """Each adviser's chance: its share of the gains, plus a little to stay in the running."""
-        rates = self.gains / (self.tries + 0.5)
+        rates = self.gains / (self.tries + settings.PRIOR_TRIES)
         rates = rates / rates.max() if rates.max() > 0 else rates
-        exploring, many = 1.2 - self.progress, max(1, self.space.dims / 10)
-        shares = rates / max(rates.sum(), 1) + np.array(
-            [0.3 / many, 0.1 * many * exploring, 0.05 * exploring]
-        )
+        exploring = settings.FIRST_EXPLORATION - self.progress
+        many = max(1, self.space.dims / settings.MANY_VARIABLES)
+        base_odds = [
+            settings.QUADRATIC_BASE_ODDS / many,
+            settings.RBF_BASE_ODDS * many * exploring,
+            settings.PROBE_BASE_ODDS * exploring,
+        ]
+        shares = rates / max(rates.sum(), 1) + np.array(base_odds)
         shares[QUADRATIC] *= not self.region.has_converged
         return shares
 
     def propose(self) -> Proposal:
         # Once this basin has nothing left to give, a new one is sought. The record keeps its best.
-        if self.n_fruitless > 10 * self.space.dims + 10:
+        patience = settings.RESTART_PER_VARIABLE * self.space.dims + settings.RESTART_EXTRA
+        if self.n_fruitless > patience:
             self.restarting = True
             return None, self.first_points(self.first_size())
         if not self.trend.done:
@@ -130,7 +137,7 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
         improved = points.key < best.key
         gaps = (best + points).gaps() / 1e3  # so that sums of the largest numbers stay finite
         source = np.repeat(np.arange(3), self.counts)
-        memory = _MEMORY ** min(len(points), 10)
+        memory = settings.GAIN_MEMORY ** min(len(points), settings.MAX_FORGETTING_STEPS)
         gains = np.where(improved, gaps[0] - gaps[1:], 0)
         self.gains = memory * self.gains + np.bincount(source, gains, 3)
         self.tries = memory * self.tries + self.counts

@@ -8,10 +8,8 @@ from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.moves import crossover_mask
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
+from . import settings
 from .evidence import Evidence
-
-# Taken in turn: the weight of a good prediction against that of a distance from known points.
-_EXPLOITATION = (0.5, 0.8, 0.95, 1.0)
 
 
 class RBFScreening:
@@ -25,23 +23,28 @@ class RBFScreening:
 
     def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         space, t = evidence.space, evidence.progress
-        n_best = max(300, 3 * space.dims)
+        n_best = max(settings.RBF_MAX_POINTS, settings.RBF_MAX_POINTS_PER_VARIABLE * space.dims)
         y = evidence.outputs[:n_best].copy()
         # High values would make the interpolant swing among the low ones.
-        y[:, 0] = np.minimum(y[:, 0], max(np.quantile(y[:, 0], 0.75), 0) or 1)
+        ceiling = max(np.quantile(y[:, 0], settings.RBF_VALUE_QUANTILE), 0) or 1
+        y[:, 0] = np.minimum(y[:, 0], ceiling)
         model = CubicRBF(evidence.x[:n_best], y)
-        shape = min(50 * space.dims, 400), space.dims
-        rate = min(1, 20 / space.dims) * (1 - math.log(1 + 200 * t) / math.log(201))
+        wanted = settings.RBF_CANDIDATES_PER_VARIABLE * space.dims
+        shape = min(wanted, settings.RBF_MAX_CANDIDATES), space.dims
+        length = settings.RBF_COOLING_STEPS
+        cooling = 1 - math.log(1 + length * t) / math.log(1 + length)
+        rate = min(1, settings.RBF_FIRST_VARIABLES_CHANGED / space.dims) * cooling
         for _ in range(n):
-            sigma = 0.2 * 0.15 ** (t + rng.uniform(-0.25, 0.25))
+            jitter = rng.uniform(*settings.RBF_PROGRESS_JITTER)
+            sigma = settings.RBF_FIRST_SIGMA * settings.RBF_SIGMA_DECAY ** (t + jitter)
             steps = sigma * rng.standard_normal(shape) * crossover_mask(rng, shape, rate)
             x = space.encode(space.decode(evidence.best + steps, rng))
             predicted, (distance, risky) = model.predict(x), evidence.inspect(x)
-            weight = _EXPLOITATION[self.turn % len(_EXPLOITATION)]
+            weight = settings.RBF_EXPLOITATION[self.turn % len(settings.RBF_EXPLOITATION)]
             self.turn += 1
             score = weight * _in_range(predicted[:, 0]) + (1 - weight) * _in_range(-distance)
             violation = np.maximum(predicted[:, 1:], 0).sum(axis=1)
-            too_near = distance < 0.05 * sigma
+            too_near = distance < settings.RBF_MIN_DISTANCE * sigma
             evidence.chosen.append(x[np.lexsort((score, violation, risky, too_near))[0]])
 
 
@@ -53,12 +56,13 @@ class CoordinateProbing:
 
     def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         dims = evidence.space.dims
-        alike = (np.abs(evidence.x - evidence.best) > 0.02).sum(axis=1) <= max(1, dims // 2)
+        differs = np.abs(evidence.x - evidence.best) > settings.PROBE_SAME_VALUE
+        alike = differs.sum(axis=1) <= max(1, dims // 2)
         for _ in range(n):
             variable = self.turn % dims
             self.turn += 1
-            x = np.tile(evidence.best, (8, 1))
-            x[:, variable] = rng.random(8)
+            x = np.tile(evidence.best, (settings.PROBE_CANDIDATES, 1))
+            x[:, variable] = rng.random(settings.PROBE_CANDIDATES)
             x = evidence.space.snap(x)
             gaps = np.abs(x[:, variable, None] - evidence.x[alike, variable]).min(axis=1)
             evidence.chosen.append(x[np.lexsort((-gaps, evidence.inspect(x)[1]))[0]])

@@ -7,6 +7,8 @@ import numpy as np
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 
+from . import settings
+
 
 def ball_step(gradient: Array, hessian: Array, radius: float) -> Array:
     """The minimum of a quadratic within a ball, to about a tenth of the radius."""
@@ -25,7 +27,7 @@ def bounded_step(
     g, H, back = model.gradients[0], model.hessians[0], np.linalg.inv(metric)
     offset = ball_step(g, H, radius) @ back
     held = np.zeros(len(low), dtype=bool)
-    for _ in range(5):
+    for _ in range(settings.SUBPROBLEM_BOUND_PASSES):
         outside = (offset < low - 1e-15) | (offset > high + 1e-15)
         held |= outside
         offset = np.clip(offset, low, high)
@@ -88,10 +90,10 @@ def constrained_step(
             method="SLSQP",
             bounds=bounds,
             constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
-            options={"maxiter": 30, "ftol": 1e-10},
+            options={"maxiter": settings.SUBPROBLEM_ITERATIONS, "ftol": 1e-10},
         ).x
     if not (np.isfinite(u).all() and slack(u).min() > -1e-6):
-        options = {"maxiter": 30}
+        options = {"maxiter": settings.SUBPROBLEM_ITERATIONS}
         u = minimize(
             violation, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         ).x

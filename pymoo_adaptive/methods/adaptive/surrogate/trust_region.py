@@ -5,10 +5,9 @@ import numpy as np
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 
+from . import settings
 from .evidence import Evidence
 from .subproblem import bounded_step, constrained_step
-
-_FIRST_RADIUS, _LAST_RADIUS = 0.2, 1e-9
 
 
 class TrustRegion:
@@ -19,13 +18,13 @@ class TrustRegion:
     """
 
     def __init__(self, dims: int) -> None:
-        self.radius, self.metric = _FIRST_RADIUS, np.eye(dims)
-        self.caution, self.length = 0.1, 0.0
+        self.radius, self.metric = settings.FIRST_RADIUS, np.eye(dims)
+        self.caution, self.length = settings.FIRST_CAUTION, 0.0
         self.in_doubt = False
 
     @property
     def has_converged(self) -> bool:
-        return self.radius < _LAST_RADIUS
+        return self.radius < settings.LAST_RADIUS
 
     def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         """Add `n` points to those chosen. A step to the minimum comes first."""
@@ -34,10 +33,11 @@ class TrustRegion:
             n -= 1
         self.in_doubt = False
         dims, back = len(self.metric), np.linalg.inv(self.metric)
+        wanted = settings.GEOMETRY_CANDIDATES_PER_VARIABLE * dims
         for _ in range(n):
-            z = rng.standard_normal((min(4 * dims, 60), dims))
+            z = rng.standard_normal((min(wanted, settings.GEOMETRY_MAX_CANDIDATES), dims))
             z *= np.where(z @ model.gradients[0] > 0, -1, 1)[:, None]  # downhill
-            z *= 0.4 * self.radius / np.linalg.norm(z, axis=1, keepdims=True)
+            z *= settings.GEOMETRY_STEP * self.radius / np.linalg.norm(z, axis=1, keepdims=True)
             x = evidence.space.snap(evidence.best + z @ back)
             unknown = model.uncertainty((x - evidence.best) @ self.metric)
             evidence.chosen.append(x[np.lexsort((-unknown, evidence.inspect(x)[1]))[0]])
@@ -46,16 +46,22 @@ class TrustRegion:
         """Learn from the step to the minimum, if the last batch had one."""
         if not self.length:
             return
-        self.caution = min(max(self.caution * (0.7 if feasible else 3), 1e-3), 1e3)
+        factor = settings.CAUTION_IF_FEASIBLE if feasible else settings.CAUTION_IF_INFEASIBLE
+        self.caution = min(max(self.caution * factor, settings.MIN_CAUTION), settings.MAX_CAUTION)
         if improved:
-            self.radius = min(max(0.8 * self.radius, 1.8 * self.length), 1.0)
+            kept = settings.SUCCESS_RADIUS_KEPT * self.radius
+            reach = settings.SUCCESS_RADIUS_IN_STEPS * self.length
+            self.radius = min(max(kept, reach), settings.MAX_RADIUS)
         else:
-            self.radius = 0.85 * min(self.radius, 1.3 * max(self.length, 0.1 * self.radius))
+            length = max(self.length, settings.FAILURE_SHORTEST_STEP * self.radius)
+            reach = settings.FAILURE_RADIUS_IN_STEPS * length
+            self.radius = settings.FAILURE_RADIUS_KEPT * min(self.radius, reach)
         self.in_doubt, self.length = not improved, 0.0
 
     def follow(self, distance: float) -> None:
         """Widen, since another adviser has moved the best point this far."""
-        self.radius = max(self.radius, min(distance / 2, _FIRST_RADIUS))
+        reach = settings.FOLLOWING_RADIUS_IN_MOVES * distance
+        self.radius = max(self.radius, min(reach, settings.FIRST_RADIUS))
 
     def _fit(self, evidence: Evidence) -> LocalQuadratic:
         dims = len(self.metric)
@@ -63,7 +69,9 @@ class TrustRegion:
         distances = np.linalg.norm(z, axis=1)
         near = distances.argsort(kind="stable")
         n_coefficients = (dims + 1) * (dims + 2) // 2
-        near = near[distances[near] > 1e-15][: min(3 * n_coefficients // 2 + 4, max(250, 3 * dims))]
+        wanted = int(settings.MODEL_POINTS_PER_COEFFICIENT * n_coefficients)
+        most = max(settings.MODEL_MAX_POINTS, settings.MODEL_MAX_POINTS_PER_VARIABLE * dims)
+        near = near[distances[near] > 1e-15][: min(wanted + settings.MODEL_EXTRA_POINTS, most)]
         return LocalQuadratic(z[near], evidence.outputs[near] - evidence.outputs[0])
 
     def _step(self, model: LocalQuadratic, evidence: Evidence) -> bool:
@@ -85,10 +93,10 @@ class TrustRegion:
             offset = bounded_step(model, self.metric, self.radius, low, high)
         x = space.snap((best + offset)[None])
         length = float(np.linalg.norm((x[0] - best) @ self.metric))
-        if not len(margins) and len(model.z) >= 2 * len(best):
+        if not len(margins) and len(model.z) >= settings.METRIC_MIN_POINTS_PER_VARIABLE * len(best):
             self._learn_metric(model.hessians[0])
         if np.abs(evidence.x - x).max(axis=1).min() < 1e-14 or evidence.inspect(x)[1][0]:
-            self.radius /= 2
+            self.radius *= settings.REJECTED_RADIUS_KEPT
             return False
         evidence.chosen.append(x[0])
         self.length = length
@@ -99,8 +107,9 @@ class TrustRegion:
         values, axes = np.linalg.eigh(hessian)
         sizes = np.abs(values)
         if sizes.max() > 1e-200:
-            logs = np.log(np.maximum(sizes / sizes.max(), 0.01))
-            rate = 0.06 * min(1, (10 / len(hessian)) ** 2)
+            logs = np.log(np.maximum(sizes / sizes.max(), settings.METRIC_MIN_CURVATURE))
+            slowing = min(1, (settings.METRIC_FULL_RATE_VARIABLES / len(hessian)) ** 2)
+            rate = settings.METRIC_RATE * slowing
             metric = self.metric @ (axes * np.exp(rate * (logs - logs.mean()))) @ axes.T
-            if np.linalg.cond(metric) < 1e4:
+            if np.linalg.cond(metric) < settings.METRIC_MAX_CONDITION:
                 self.metric = metric

@@ -1,0 +1,138 @@
+"""The tuning constants of `AdaptiveSearch`.
+
+A `SHARE` is of the round's budget, `OF_LEFT` is of the evaluations that remain, and `PER_VARIABLE`
+multiplies the number of variables. Lengths are in the unit cube. Pairs are (least, most) unless
+their comment says otherwise. A part plans for its allowance, and may go on to its limit.
+"""
+
+# The first sample
+
+GENERATION_SIZE = 100
+SAMPLE_PER_VARIABLE = 2
+BUDGET_PER_SAMPLE_POINT = 20
+SAMPLE_SIZES = (4, 100)
+SAMPLE_KEPT = 500  # of a larger sample that the user gives
+
+# The plan: how much each stage gets
+
+AMPLE_PER_VARIABLE = 600  # on a smaller budget SHADE would not converge, and is left out
+
+SQP_SHARE = 0.03
+SQP_LIMIT_SHARE = 0.25
+SQP_LIMIT_PER_VARIABLE = 150  # raises the limit on a small budget,
+SQP_MAX_LIMIT_SHARE = 0.7  # up to this
+
+COORDINATE_SHARE = 0.2
+COORDINATE_PER_VARIABLE = 300  # raises the allowance on a small budget,
+COORDINATE_MAX_SHARE = 0.35  # up to this
+
+GROUPING_SHARE = 0.05
+GROUPING_MIN_VARIABLES = 3
+GROUPING_MIN_PER_VARIABLE = 3  # with a smaller allowance it is skipped
+
+SUBSPACE_RESERVE_SHARE = 0.05  # kept for refining the best point after the last group
+SUBSPACE_MAX_PER_POINT = 30  # evaluations for each point of a group of integers
+
+CMAES_SHARE = 0.25  # applies only to an ample budget
+CMAES_OF_LEFT = 0.7
+CMAES_LIMIT_OF_LEFT = 0.95
+
+RESTARTS_SHARE = 0.07  # for all restarts together
+RESTARTS_OF_LEFT = 0.3
+RESTART_MIN_PER_VARIABLE = 30  # with less remaining, no further restart begins
+RESTART_SAMPLE_PER_VARIABLE = 2
+RESTART_MAX_SAMPLE = 100
+RESTART_SQP_SHARE = 0.03
+RESTART_SQP_MIN_PER_VARIABLE = 60
+RESTART_SQP_LIMIT_ALLOWANCES = 3
+RESTART_SQP_LIMIT_OF_LEFT = 0.5
+
+SHADE_OF_LEFT = 0.88
+
+# Stopping a part, by the windows that it would need to catch up with the best point
+
+HOPELESS_WINDOWS = 20  # beyond these it stops within its allowance
+PROMISING_WINDOWS = 3  # within these it may go beyond its allowance
+
+# SQP
+
+SQP_MAX_VARIABLES = 400  # an iteration's algebra is cubic in their number
+# Tried in turn, each when the one before stalls: the difference, whether it is central, and the
+# move below which it has stalled.
+SQP_DIFFERENCES = ((1e-8, False, 3e-9), (1e-6, True, 1e-10), (3e-10, True, 1e-15))
+SQP_FIRST_STEP = 0.05
+SQP_WINDOW_ITERATIONS = 6
+SQP_USUAL_LINE_POINTS = 4  # what an iteration costs beyond its differences
+SQP_ROOT_INFLATION = 300  # of the inverse Hessian's root, before the first unconstrained update
+SQP_INSIDE = 1e-11  # how far inside a constraint to aim, so that rounding leaves a point feasible
+SQP_VIOLATION_REMOVED = (1, 0.3, 0.03)  # shares, tried in turn until the model has a solution
+SQP_PENALTY_PER_MULTIPLIER = 2
+SQP_PENALTY_DECAY = 0.5
+
+# SQP's line search
+
+LINE_FIRST_TRIALS = (0.4, 1, 2.5)  # multiples of the model's step
+LINE_SHORTER_TRIALS = (0.2, 0.02)  # multiples of the shortest trial so far
+LINE_LONGER_TRIALS = (3.0, 10.0)  # multiples of the longest
+LINE_MAX_POINTS = 14
+LINE_SHORTEST_MOVE = 1e-10
+
+# Coordinate search
+
+SCAN_COST_PER_POINT = 4  # evaluations of a variable's allowance for each point of its scan
+SCAN_SIZES = (8, 40)
+SCAN_NEAR_RADIUS = 0.15  # of the scans in every other pass
+SCAN_POINTS_PER_DIP = 6  # for each dip that is followed up
+SCAN_MIN_DIPS = 2
+SCAN_ZOOMS = 3
+SCAN_HALVINGS = 1  # the first zooms, which take midpoints instead of a parabola's vertex
+SCAN_JUMP = 0.005  # a longer move has found another dip
+SCAN_FIRST_PATIENCE = 3  # in scans without a jump
+SCAN_PATIENCE_PER_JUMP = 4
+SCAN_MAX_PATIENCE_PER_VARIABLE = 2
+
+# Differential grouping
+
+GROUPING_MOVES = (0.2, 0.5)
+GROUPING_ROUNDING = 1e-13  # an interaction is ignored below this share of the values,
+GROUPING_NEGLIGIBLE = 1e-7  # plus this share of the smaller effect
+GROUP_CHECKS = 12  # of three evaluations each
+GROUP_CHECK_STEPS = (0.02, 0.5)
+
+# CMA-ES
+
+CMAES_FIRST_MEAN = (0.3, 0.7)
+CMAES_WIDEST = 0.25  # a Gaussian about this wide covers the box
+CMAES_LAST_WIDTH = 1e-3  # the target at the end of the allowance
+CMAES_PLATEAU_WIDTH = 0.1  # a narrower search stops when all its values are equal
+CMAES_GENERATIONS = 36  # times the root of the number of variables, in one allowance
+CMAES_MAX_SIZE = 500
+CMAES_WINDOW_GENERATIONS = 12
+CMAES_WINDOW_PER_VARIABLE = 30  # further evaluations
+CMAES_PRESSURES = (-3, 15)
+CMAES_PRESSURE_STEP = 2
+CMAES_MAX_PRESSURE_PER_GENERATION = 0.03  # as a share of the pressure
+CMAES_MAX_FULL_MATRIX = 100  # with more variables only variances are learnt (Ros and Hansen, 2008)
+CMAES_STALE_CHANGE = 0.5  # of the matrix, after which its axes are computed anew
+
+# SHADE
+
+SHADE_ALLOWANCE_PER_POINT = 130  # sets the size of the first population
+SHADE_MIN_SIZE = 12
+SHADE_MAX_SIZE = 500
+SHADE_MAX_SIZE_PER_VARIABLE = 30
+SHADE_LAST_SIZE = 5
+SHADE_MEMORY = 5  # generations whose successes are remembered
+SHADE_FIRST_SCALE = 0.4
+SHADE_MIN_SCALE = 0.02
+SHADE_SCALE_SPREAD = 0.1
+SHADE_FIRST_RATE = 0.8  # of crossover
+SHADE_RATE_SPREAD = 0.1
+SHADE_ELITE = 0.25  # the best share of the population, which attracts the rest; it falls to half
+SHADE_MIN_ELITE_SIZE = 2
+SHADE_RANK_BIAS = 1.5  # 1 would draw the first point of a difference uniformly
+SHADE_TOLERATED_ONE_IN = 5  # of the first points count as feasible
+SHADE_TOLERANCE_END = 0.7  # the progress at which the tolerance reaches zero
+SHADE_TOLERANCE_POWER = 6
+SHADE_COLLAPSED_WIDTH = 1e-6
+SHADE_PLATEAU_PROGRESS = 0.2  # from here on it stops when all its values are equal
