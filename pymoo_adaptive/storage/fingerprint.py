@@ -1,69 +1,116 @@
-"""Tell whether a stored run was made with the same objects."""
+"""Tell whether stored values were made with the same objects."""
 
-import hashlib
-import json
-import random
-import re
+from contextlib import suppress
 from functools import partial
-from types import FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-import numpy as np
+from .contents import Contents, contents_of, is_resource, methods_of, reachable
+from .digests import Digester, hashed
+from .reads import codes_in, is_users
 
-# These change how a run is shown or spread over workers, or only remember a result.
-_IRRELEVANT = {
-    "Algorithm": ("output", "display", "verbose"),
-    "Problem": ("cache", "elementwise_runner"),
-}
-_DEPTH = 8
-_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]{6,}")
+_WRAPPERS = 20  # more than any real function has, and an end to a circle of them
 
 
 def fingerprint(value: Any) -> str:
-    """A hash of the classes and plain values in an object. Code counts by its name alone."""
-    return hashlib.sha256(json.dumps(_describe(value, ())).encode()).hexdigest()[:32]
+    """A hash of the classes and the data in an object. Code counts by its name alone."""
+    return hashed(Digester()(value).everything)
 
 
-def _describe(value: Any, parents: tuple[int, ...]) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, type | ModuleType):
-        return value.__name__
-    if id(value) in parents or len(parents) > _DEPTH:
-        return type(value).__name__
-    inner = partial(_describe, parents=(*parents, id(value)))
-    if isinstance(value, dict):
-        return sorted(([str(key), inner(item)] for key, item in value.items()), key=lambda p: p[0])
-    if isinstance(value, list | tuple):
-        return [inner(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted(json.dumps(inner(item)) for item in value)
-    if isinstance(value, np.random.Generator):
-        return inner(dict(value.bit_generator.state))
-    if isinstance(value, np.random.RandomState):
-        return inner(value.get_state())
-    if isinstance(value, random.Random) and not isinstance(value, random.SystemRandom):
-        return inner(value.getstate())
-    if hasattr(value, "axes") and hasattr(value, "to_numpy"):  # a table, whose labels matter
-        return inner([value.to_numpy(), *value.axes])
-    if hasattr(value, "__array__"):
-        array = np.asarray(value)
-        if array.dtype == object:
-            return inner(array.tolist())
-        return [array.dtype.name, array.shape, hashlib.sha256(array.tobytes()).hexdigest()]
+def data_of(value: Any) -> dict[str, list[str | None]]:
+    """For each piece of a problem's or function's data, a digest of it and one of its numbers.
+
+    The second is None for a piece without numbers. A random generator's state is no number.
+    """
+    digest, found = Digester(_without_callback), {}
+    for name, piece in _pieces(value).items():
+        everything, numbers = digest(piece)
+        found[name] = [hashed(everything), numbers and hashed(numbers)]
+    return found
+
+
+def name_of(value: Any) -> str:
+    """A problem's class name or a function's qualified name, through partials and wrappers."""
+    inner = _layers(value)[-1]
+    with suppress(Exception):
+        if isinstance(name := inner.__qualname__, str):
+            return name
+    return type(inner).__name__
+
+
+def unseen_in(value: Any) -> list[str]:
+    """What an object's behaviour may depend on although its fingerprint does not show it."""
+    return sorted({contents.unseen for _, contents in reachable(value)} - {""})
+
+
+def code_of(value: Any) -> str:
+    """A hash of the user's own code in an object. It also changes with Python's version."""
+    functions = []
+    for item, _ in reachable(value):
+        if type(item) is FunctionType:
+            functions.append(item)
+        else:
+            kind = item if issubclass(type(item), type) else type(item)
+            functions += [method for _, method in methods_of(kind)]
+    codes = {c for function in functions if is_users(function) for c in codes_in(function.__code__)}
+    return fingerprint(
+        {
+            fingerprint(
+                [c.co_code, c.co_names, [k for k in c.co_consts if type(k) is not CodeType]]
+            )
+            for c in codes
+        }
+    )
+
+
+def _layers(value: Any) -> list[Any]:
+    """A callable, and each one that it wraps."""
+    layers = [value]
+    with suppress(Exception):
+        while len(layers) < _WRAPPERS:
+            last = layers[-1]
+            layers.append(last.func if isinstance(last, partial) else last.__wrapped__)
+    return layers
+
+
+def _without_callback(value: Any, contents: Contents) -> Contents:
+    if all(cls.__name__ != "Problem" for cls in type(value).__mro__):
+        return contents
+    return contents._replace(named={n: x for n, x in contents.named.items() if n != "callback"})
+
+
+def _pieces(value: Any) -> dict[str, Any]:
+    layers = _layers(value)
+    pieces: dict[str, Any] = {}
+    for layer in layers:
+        with suppress(Exception):
+            for name, piece in _own_pieces(layer).items():
+                if not is_resource(piece) and not any(piece is other for other in layers):
+                    while name in pieces:
+                        name = f"inner {name}"
+                    pieces[name] = piece
+    return pieces
+
+
+def _own_pieces(value: Any) -> dict[str, Any]:
     if isinstance(value, partial):
-        return inner([value.func, value.args, value.keywords])
+        code = getattr(_layers(value)[-1], "__code__", None)
+        names = code.co_varnames[: code.co_argcount] if code else ()
+        names = names[isinstance(value.func, MethodType) :]
+        return value.keywords | {
+            names[index] if index < len(names) else f"argument {index + 1}": argument
+            for index, argument in enumerate(value.args)
+        }
     if isinstance(value, MethodType):
-        return inner([value.__func__, value.__self__])
-    if isinstance(value, FunctionType):
-        captured = [cell.cell_contents for cell in value.__closure__ or ()]
-        captured += [item for item in (value.__kwdefaults__ or {}).values() if item is not None]
-        return [value.__qualname__, inner([value.__defaults__, captured])]
-    if not hasattr(value, "__dict__"):
-        text = repr(value)  # a path, a date or a range, unless it shows an address
-        return type(value).__name__ if _ADDRESS.search(text) else text
-    skipped = [name for cls in type(value).__mro__ for name in _IRRELEVANT.get(cls.__name__, ())]
-    state = {name: item for name, item in vars(value).items() if name not in skipped}
-    return [type(value).__qualname__, inner(state)]
+        owned = _own_pieces(value.__self__)
+        read = _own_pieces(value.__func__)
+        unlisted = {n: x for n, x in read.items() if f"{n} (in a method)" not in owned}
+        return {f"{name} (in a method)": piece for name, piece in unlisted.items()} | owned
+    contents = _without_callback(value, contents_of(value))
+    pieces = dict(contents.named)
+    if "__object__" in pieces:  # pymoo's wrappers evaluate this, and hold copies of its attributes
+        inner = _own_pieces(pieces.pop("__object__"))
+        pieces |= {f"wrapped {name}": piece for name, piece in inner.items()}
+    if contents.items or contents.pairs:
+        pieces["state"] = [contents.items, dict(contents.pairs)]
+    return pieces
