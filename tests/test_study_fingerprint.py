@@ -1,6 +1,7 @@
 """A fingerprint follows an object's data, wherever that is kept, and nothing else."""
 
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -93,6 +94,8 @@ HIDING_PLACES = {
     "distribution": lambda k: stats.norm(k),
     "sparse": lambda k: sparse.csr_array(k * X),
     "mask": lambda k: np.ma.masked_equal([1, 2], k),
+    "long list": lambda k: [0.5] * 2000 + [float(k)],
+    "pattern": lambda k: re.compile(str(k)),
     "slots": Slotted,
     "containers": lambda k: SimpleNamespace(a=defaultdict(list, b=deque([{"x", "y", k}]))),
     "lookup": lambda k: {"a": k}.get,

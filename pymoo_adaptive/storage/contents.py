@@ -1,5 +1,6 @@
 """Take any object apart, one level at a time, without changing it."""
 
+import copyreg
 import io
 import os
 import random
@@ -34,6 +35,7 @@ _IRRELEVANT = {
     "Meta": ("__super__",),
     "Delaunay": ("_transform", "_vertex_to_simplex", "_vertex_neighbor_vertices"),
 }
+_LONG = 1000  # a list of more numbers is hashed at once, as an array
 _CACHE = re.compile(r"(^|_)(cache|memo)_?$", re.IGNORECASE)
 _MACHINERY = {"_thread", "threading", "multiprocessing", "concurrent", "queue", "_queue", "logging"}
 _MACHINERY |= {"joblib", "loky", "distributed", "filelock", "tqdm", "asyncio"}
@@ -157,6 +159,10 @@ def _is_a(value: Any, *names: str) -> bool:
 def _take_apart(value: Any) -> Contents:
     kind = type(value)
     if kind in (list, tuple):
+        if len(value) > _LONG and set(map(type, value)) in ({float}, {int}):
+            array = np.array(value)
+            if array.tolist() == list(value):  # not if an integer was too large
+                return Contents(kind.__name__, [array])
         return Contents(kind.__name__, value)
     if kind in (dict, MappingProxyType):
         return Contents("dict", pairs=list(value.items()))
@@ -223,7 +229,7 @@ def _numerical(value: Any) -> Contents | None:
     if isinstance(value, np.ma.MaskedArray):
         return Contents(name, [np.ma.getmaskarray(value), np.asarray(value.filled())])
     if isinstance(value, np.ndarray | np.generic):
-        array = np.asarray(value)
+        array: Any = np.asarray(value)
         if array.dtype.names:  # field by field, because the padding between them is arbitrary
             return Contents(str(array.dtype.names), [array[field] for field in array.dtype.names])
         return Contents(
@@ -296,7 +302,8 @@ def _compiled_state(value: Any) -> list[Any]:
     """What a pickle of it would hold."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        reduced = value.__reduce_ex__(4)
+        reducer = copyreg.dispatch_table.get(type(value))
+        reduced = reducer(value) if reducer else value.__reduce_ex__(4)
     if isinstance(reduced, str):
         return [reduced]
     return [list(part) if isinstance(part, Iterator) else part for part in reduced[1:5]]

@@ -15,6 +15,7 @@ from ..adapter.limits import as_termination, plain_form
 from ..core.parameters import Number
 from ..core.space import as_numbers
 from ..storage.fingerprint import fingerprint
+from .reuse import Folder, Reused
 from .run import Record, Task, one_thread
 from .store import Cell, Plan, Store
 from .study import RUN_COLUMNS, Study
@@ -35,6 +36,7 @@ def compare(
     termination: Any = None,
     measures: Mapping[str, Callable[[Any], float]] | None = None,
     progress: bool = True,
+    recheck: bool | None = None,
 ) -> Study:
     """Compare pymoo algorithms, ours or anyone's, at an equal number of evaluations.
 
@@ -52,9 +54,9 @@ def compare(
         The seeds, or how many of them, from 0.
     path : str or Path, optional
         A folder in which each run is stored as it ends. Calling again does only the missing and
-        the failed runs. A stored run is reused if the names, classes, bounds, plain parameters,
-        budget, `version`, `termination` and names of `measures` are unchanged. Changes to code
-        are not detected.
+        the failed runs. A stored run is reused if the names, classes, data, budget, `version`,
+        `termination` and names of `measures` are unchanged. A message and `Study.reused` tell
+        which were.
     version : str or int, optional
         Change it after changing code, so that stored runs are not reused.
     n_jobs : int
@@ -71,6 +73,10 @@ def compare(
         Names of more columns for `Study.runs`, and functions of the finished algorithm.
     progress : bool
         Show a progress bar.
+    recheck : bool, optional
+        Whether to evaluate each problem at a few stored points before its runs are reused. By
+        default this is done only if evaluations take under 10 ms and there is a reason for doubt,
+        such as changed code or a problem that reads files.
 
     Returns
     -------
@@ -86,42 +92,54 @@ def compare(
     >>> study.runs["n_eval"].tolist()
     [110, 110, 110, 110]
     """
-    from alive_progress import alive_bar
-
     Number(1, whole=True).check("budget", budget)
     _check_members("problems", problems, Problem)
     _check_members("algorithms", algorithms, Algorithm)
     _check_workers(n_jobs, executor)
+    if recheck is not None and not isinstance(recheck, bool):
+        raise TypeError(f"recheck={recheck!r} is not allowed: use True, False or None.")
     measures = dict(measures or {})
     for name in measures.keys() & RUN_COLUMNS:
         raise ValueError(f"measures has the name {name!r}, which is a column of every study.")
     stop = None if termination is None else plain_form(as_termination(termination))
+    settings = [version, stop, sorted(measures)]
     plan = Plan(
         _describe_problems(problems, reference_points or {}),
         {name: _describe(algorithm) for name, algorithm in algorithms.items()},
         _read_seeds(seeds),
         int(budget),
-        fingerprint([version, stop, sorted(measures)]),
+        fingerprint(settings),
     )
-    store = None if path is None else Store(Path(path).expanduser())
-    records: dict[Cell, Record] = {}
-    if store is not None:
-        store.write_plan(plan)
-        records = store.read_runs(plan)
     tasks = {
         cell: Task(problems[cell[0]], algorithms[cell[1]], cell[2], plan.budget, stop, measures)
         for cell in plan.cells()
-        if cell not in records or "error" in records[cell]
     }
+    folder = None if path is None else Folder(Store(Path(path).expanduser()), plan, tasks, settings)
+    reused = Reused({}, {}) if folder is None else folder.reuse(recheck)
+    missing = {cell: task for cell, task in tasks.items() if cell not in reused.records}
+    try:
+        records = reused.records | _run_all(missing, folder, n_jobs, executor, progress)
+    finally:
+        if folder is not None:
+            folder.note_side_effects()
+    _warn_of_errors(list(records.values()))
+    return Study(plan, records, {cell: reused.doubts.get(cell, "") for cell in reused.records})
+
+
+def _run_all(
+    tasks: dict[Cell, Task], folder: Folder | None, n_jobs: int, executor: Any, progress: bool
+) -> dict[Cell, Record]:
+    from alive_progress import alive_bar
+
+    records = {}
     hidden = not (progress and tasks)
     with one_thread(), alive_bar(len(tasks), disable=hidden, file=sys.stderr) as bar:
         for cell, record in execute(tasks, n_jobs, executor):
             records[cell] = record
-            if store is not None:
-                store.write_run(plan, cell, record)
+            if folder is not None:
+                folder.write(cell, record)
             bar()
-    _warn_of_errors(list(records.values()))
-    return Study(plan, records)
+    return records
 
 
 def _warn_of_errors(records: list[Record]) -> None:

@@ -15,6 +15,8 @@ from pymoo.core.termination import TerminateIfAny
 
 from ..adapter.limits import as_termination
 from ..core.interrupts import guard
+from ..core.points import Points
+from ..core.space import Array
 from .copies import own_copy
 from .meter import BudgetSpent, Meter
 
@@ -36,10 +38,10 @@ def run(task: Task) -> Record:
     wall, cpu = time.perf_counter(), time.thread_time()
     meter = None
     try:
-        with one_thread(), _seeded(task.seed), guard.watching():
+        with one_thread(), seeded(task.seed), guard.watching():
             problem = own_copy(task.problem)
             meter = Meter(problem, task.budget)
-            meter.install(problem)
+            meter.install()
             wall, cpu = time.perf_counter(), time.thread_time()
             record = _optimise(task, problem, meter)
     except (Exception, SystemExit) as error:
@@ -82,7 +84,13 @@ def _optimise(task: Task, problem: Any, meter: Meter) -> Record:
     else:
         meter.finish()
         violation, record = meter.best_key.real, {"curve": meter.curve, "x": _plain(meter.best_x)}
+    record["sample"] = [[_plain(x), _plain(outcomes(point)[0])] for x, point in meter.sample]
     return record | {"violation": _finite(violation)} | meter.uncounted(_measure, task, algorithm)
+
+
+def outcomes(points: Points) -> Array:
+    """A row for each point: its objectives, and then its violation."""
+    return np.column_stack([points.F, points.violation])
 
 
 def _seed_for(algorithm: Any, seed: int) -> int:
@@ -136,7 +144,7 @@ def one_thread() -> Any:
 
 
 @contextmanager
-def _seeded(seed: int) -> Iterator[None]:
+def seeded(seed: int) -> Iterator[None]:
     """Seed the global generators for problems and algorithms that use them, and put them back."""
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)

@@ -1,15 +1,16 @@
-"""A study's folder: `study.json`, and one JSON file in `runs` for each finished run."""
+"""A study's folder: `study.json`, `identities.json`, and a file in `runs` for each run."""
 
 import hashlib
 import itertools
 import json
-import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock
 
 from ..storage.files import replacing
 from .run import Record
@@ -17,7 +18,6 @@ from .run import Record
 FORMAT = 1
 Cell = tuple[str, str, int]  # problem, algorithm, seed
 _DAMAGE = (json.JSONDecodeError, UnicodeError, KeyError, TypeError, AttributeError)
-_PATIENCE = 10  # seconds after which a lock is taken to be a dead process's
 
 
 @dataclass
@@ -53,6 +53,14 @@ class Plan:
         return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
 
+@dataclass
+class Identities:
+    """For each name in a study, the fingerprints that it has had and the runs that each finds."""
+
+    inherits: bool  # whether release 0.1.0 stored runs in the folder
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -69,10 +77,29 @@ class Store:
 
     def write_plan(self, plan: Plan) -> None:
         """Add to what the folder holds, if that has the same budget and settings."""
-        with _locked(self.folder / "study.lock"):
+        with self._lock():
             if (self.folder / "study.json").exists():
                 plan = self.read_plan().updated(plan)
             self._write(self.folder / "study.json", asdict(plan))
+
+    @contextmanager
+    def identities(self) -> Iterator[Identities]:
+        """Read them, and store any change, while no other job can."""
+        path = self.folder / "identities.json"
+        with self._lock():
+            try:
+                identities = Identities(**self._read(path))
+            except FileNotFoundError:
+                identities = Identities(inherits=any(self.folder.glob("runs/*.json")))
+            except _DAMAGE as error:
+                raise ValueError(
+                    f"{path} is damaged: {error!r}. If you delete it, compare may do some of the "
+                    "stored runs again."
+                ) from error
+            before = asdict(identities)
+            yield identities
+            if asdict(identities) != before:
+                self._write(path, asdict(identities))
 
     def read_runs(self, plan: Plan) -> dict[Cell, Record]:
         """The plan's stored runs. A damaged file counts as a run that is still to do."""
@@ -89,6 +116,12 @@ class Store:
     def write_run(self, plan: Plan, cell: Cell, record: Record) -> None:
         names = dict(zip(("problem", "algorithm", "seed"), cell, strict=True))
         self._write(self._run_path(plan, cell), {**names, "budget": plan.budget, **record})
+
+    def _lock(self) -> FileLock:
+        """Lets the jobs of an array, which share a folder, take turns."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        # Release 0.1.0 waits for as long as a `study.lock` exists, and this file may stay.
+        return FileLock(self.folder / ".lock")
 
     def _run_path(self, plan: Plan, cell: Cell) -> Path:
         return self.folder / "runs" / f"{plan.key(cell)}.json"
@@ -107,20 +140,3 @@ class Store:
     def _write(path: Path, content: dict[str, Any]) -> None:
         with replacing(path, f".{uuid.uuid4().hex}.partial") as file:
             file.write(json.dumps({"format": FORMAT, **content}, allow_nan=False).encode())
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Let the jobs of an array, which share a folder, take turns."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    deadline = time.monotonic() + _PATIENCE
-    while time.monotonic() < deadline:
-        try:
-            path.touch(exist_ok=False)
-            break
-        except FileExistsError:
-            time.sleep(0.01)
-    try:
-        yield
-    finally:
-        path.unlink(missing_ok=True)

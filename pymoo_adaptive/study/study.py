@@ -45,7 +45,10 @@ class Study:
     {'swarm': 1.0, 'firefly': 2.0}
     """
 
-    def __init__(self, plan: Plan, records: dict[Cell, Record]) -> None:
+    def __init__(
+        self, plan: Plan, records: dict[Cell, Record], reused: dict[Cell, str] | None = None
+    ) -> None:
+        self._reused = reused or {}
         self._plan = plan
         self._records = {cell: records[cell] for cell in plan.cells() if cell in records}
 
@@ -69,6 +72,17 @@ class Study:
             rows.append(dict(zip(RUN_COLUMNS, row, strict=True)) | record.get("measures", {}))
         frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=RUN_COLUMNS)
         return frame.astype({"value": float, "violation": float})
+
+    @cached_property
+    def reused(self) -> "pd.DataFrame":
+        """A row for each run that `compare` took from its folder.
+
+        `doubt` says why the run might no longer hold, and is empty if there is no such reason.
+        """
+        import pandas as pd
+
+        rows = [(*cell, doubt) for cell, doubt in self._reused.items()]
+        return pd.DataFrame(rows, columns=[*_NAMES, "doubt"])
 
     @cached_property
     def curves(self) -> "pd.DataFrame":

@@ -5,6 +5,8 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
 from itertools import islice
 from typing import Any
 
+from .copies import Parcel, uses
+from .messages import say
 from .run import Record, Task, failure, run
 from .store import Cell
 
@@ -13,7 +15,41 @@ Finished = Iterator[tuple[Cell, Record]]
 
 def execute(tasks: dict[Cell, Task], n_jobs: int, executor: Any) -> Finished:
     """Each run's record, as soon as it ends."""
-    return _on_local_cores(tasks, n_jobs) if executor is None else _on_executor(tasks, executor)
+    from joblib import effective_n_jobs
+
+    sent = {}
+    if executor is not None or effective_n_jobs(n_jobs) > 1:
+        sent = _those_that_can_leave(tasks, executor)
+        yield from (
+            _on_local_cores(sent, n_jobs) if executor is None else _on_executor(sent, executor)
+        )
+    yield from (_run_cell(cell, task) for cell, task in tasks.items() if cell not in sent)
+
+
+def _those_that_can_leave(tasks: dict[Cell, Task], executor: Any) -> dict[Cell, Task]:
+    pairs = {cell[:2]: task for cell, task in tasks.items()}
+    obstacles = {pair: _obstacle(task, executor) for pair, task in pairs.items()}
+    for (problem, algorithm), obstacle in obstacles.items():
+        if obstacle:
+            say(f"{algorithm!r} on {problem!r} runs in this process, one run at a time: {obstacle}")
+    return {cell: task for cell, task in tasks.items() if not obstacles[cell[:2]]}
+
+
+def _obstacle(task: Task, executor: Any) -> str | None:
+    import cloudpickle
+
+    if isinstance(executor, ThreadPoolExecutor):
+        # Runs that fill the pool would wait for ever for their own evaluations.
+        return "the problem needs the executor itself." if uses(task.problem, executor) else None
+    try:
+        cloudpickle.dumps(_packed(task))
+    except Exception as error:
+        return f"it cannot be sent to a worker ({error})."
+    return None
+
+
+def _packed(task: Task) -> Parcel:
+    return Parcel(task, task.problem)
 
 
 def _on_local_cores(tasks: dict[Cell, Task], n_jobs: int) -> Finished:
@@ -23,7 +59,9 @@ def _on_local_cores(tasks: dict[Cell, Task], n_jobs: int) -> Finished:
 
     def in_parallel(cells: list[Cell]) -> Finished:
         parallel = Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
-        for cell, record in parallel(delayed(_run_cell)(cell, tasks[cell]) for cell in cells):
+        for cell, record in parallel(
+            delayed(_run_cell)(cell, _packed(tasks[cell])) for cell in cells
+        ):
             del left[cell]
             yield cell, record
 
@@ -52,7 +90,7 @@ def _on_executor(tasks: dict[Cell, Task], executor: Any) -> Finished:
                 futures[executor.submit(run, task)] = cell
             else:
                 # pymoo's operators hold local functions, which a process pool could not pickle.
-                futures[executor.submit(_run_pickled, cloudpickle.dumps(task))] = cell
+                futures[executor.submit(_run_pickled, cloudpickle.dumps(_packed(task)))] = cell
         for future in as_completed(futures):
             error = future.exception()
             if isinstance(error, BrokenExecutor):
