@@ -1,50 +1,61 @@
 """What `eaAdaptive` puts in a checkpoint, and takes back from one."""
 
-from dataclasses import fields
+import warnings
 from typing import Any
 
 import numpy as np
 
 from pymoo_adaptive.storage.checkpoint import Checkpoint
-from pymoo_adaptive.storage.codec import read_checkpoint
+from pymoo_adaptive.storage.format import read_checkpoint
+from pymoo_adaptive.storage.identity import difference, identity_of
+from pymoo_adaptive.storage.layers import plain_fields
 
 from .individuals import Individual, to_individuals
 from .strategy import MethodStrategy
 
 
-def save_run(checkpoint: Checkpoint, strategy: MethodStrategy, halloffame: Any) -> None:
-    famous = list(halloffame or ())
+def save_run(
+    checkpoint: Checkpoint, strategy: MethodStrategy, evaluate: Any, famous: list[Individual]
+) -> None:
+    attributes = [{n: v for n, v in vars(one).items() if n != "fitness"} for one in famous]
     content = {
         "strategy": type(strategy).__name__,
-        "search": strategy._running(),
+        "signs": strategy._signs.tolist(),
         "logbook": strategy._log,
         "n_logged": strategy._n_logged,
         "famous": np.array(famous, dtype=float).reshape(len(famous), strategy._space.n_var),
         "famous_values": np.array([individual.fitness.values for individual in famous]),
+        "attributes": np.array(attributes, dtype=object),
     }
-    checkpoint._write("deap", strategy.n_eval, content)
+    checkpoint._write(strategy, "deap", evaluate, content, strategy.n_eval)
 
 
-def load_run(checkpoint: Checkpoint, strategy: MethodStrategy) -> list[Individual]:
+def load_run(checkpoint: Checkpoint, strategy: MethodStrategy, evaluate: Any) -> list[Individual]:
     """Put the stored search and log into a started strategy. Returns the hall of fame."""
-    feedback = strategy._running().feedback
-    supplied = {} if feedback is None else {"schedule": feedback.schedule}
+    new, path = strategy._running(), checkpoint.path
+    supplied = (plain_fields(new.method) or {}) | (plain_fields(new.feedback) or {})
     stored = read_checkpoint(checkpoint._file, "deap", supplied)
-    old, new = stored["search"].method, strategy._running().method
     if stored["strategy"] != type(strategy).__name__:
         raise ValueError(
-            f"{checkpoint.path} holds a run of {stored['strategy']}, not {type(strategy).__name__}."
+            f"{path} holds a run of {stored['strategy']}, not {type(strategy).__name__}."
         )
-    for name in (f.name for f in fields(new) if feedback is None or f.name != feedback.parameter):
-        if not np.array_equal(getattr(old, name), getattr(new, name)):
-            raise ValueError(
-                f"{checkpoint.path} holds a run with {name}={getattr(old, name)!r}, but the "
-                f"strategy has {name}={getattr(new, name)!r}."
-            )
-    strategy._adopt(stored["search"])
+    stored["search"].check_settings(new)
+    if stored["signs"] is not None:
+        strategy._check_signs(f"The checkpoint {path}", np.array(stored["signs"]))
+    strategy._adopt(stored["search"].continued(strategy._blank_search()))
+    identity = identity_of(evaluate)
+    checkpoint._claim(strategy, identity, stored["stamp"])
+    if stored["identity"] and (cause := difference(stored["identity"], identity)):
+        warnings.warn(
+            f"The checkpoint {path} may be of another problem: {cause}. Its values are kept, and "
+            "are wrong if evaluate now gives others.",
+            stacklevel=4,
+        )
+    strategy._log, strategy._n_logged = stored["logbook"], stored["n_logged"]
     assert strategy._factory is not None
     famous = to_individuals(stored["famous"], strategy._space, strategy._factory)
-    for individual, values in zip(famous, stored["famous_values"].tolist(), strict=True):
-        individual.fitness.values = tuple(values)
-    strategy._log, strategy._n_logged = stored["logbook"], stored["n_logged"]
-    return famous[::-1]
+    for row, individual in enumerate(famous):
+        individual.fitness.values = tuple(stored["famous_values"][row].tolist())
+        if stored["attributes"] is not None:
+            vars(individual).update(stored["attributes"][row])
+    return famous

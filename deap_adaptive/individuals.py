@@ -120,6 +120,15 @@ def write_values(individual: Individual, x: Array, low: Any = None, up: Any = No
     individual[:] = array.array(individual.typecode, x.tolist()) if is_array else x.tolist()
 
 
+def copy_genes(individual: Individual, x: Array) -> None:
+    """Put the genes of another individual into one. Integers and truth values stay such."""
+    kinds = [type(gene) for gene in individual]
+    write_values(individual, x)
+    for place, (kind, value) in enumerate(zip(kinds, x.tolist(), strict=True)):
+        if issubclass(kind, int | np.integer | np.bool_) and kind(value) == value:
+            individual[place] = kind(value)
+
+
 def new_generator() -> np.random.Generator:
     """A generator seeded from the `random` module, so that `random.seed` governs it."""
     return np.random.default_rng(random.getrandbits(64))

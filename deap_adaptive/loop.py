@@ -12,6 +12,7 @@ from deap import tools
 from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.parameters import Number
 from pymoo_adaptive.storage.checkpoint import Checkpoint
+from pymoo_adaptive.storage.identity import identity_of
 
 from .checkpoint import load_run, save_run
 from .individuals import Individual, has_failed
@@ -110,18 +111,20 @@ class _Loop:
     def start(self, resume: bool) -> None:
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "nevals", *(self.stats.fields if self.stats else [])]
-        if self.checkpoint is not None:
-            self.checkpoint._claim(self.strategy, resumed=resume)
-        if self.strategy._factory is None:
+        checkpoint, strategy = self.checkpoint, self.strategy
+        resuming = resume and checkpoint is not None and checkpoint._file.exists()
+        if checkpoint is not None and not resuming and not checkpoint._is_claimed_by(strategy):
+            checkpoint._claim(strategy, identity_of(self.toolbox.evaluate))
+        if strategy._factory is None:
             self.toolbox.generate()  # shows the strategy the class of its individuals
-        if resume and self.checkpoint is not None and self.checkpoint._file.exists():
-            famous = load_run(self.checkpoint, self.strategy)
-            for record in self.strategy._log:
-                self.logbook.record(**record)
-            _show(self.halloffame, famous)
+        if resuming and checkpoint is not None:
+            strategy._famous = load_run(checkpoint, strategy, self.toolbox.evaluate)
+            for record in strategy._log:
+                self._record(record)
+            _show(self.halloffame, strategy._famous[::-1])
         else:
-            self.strategy._n_logged = self.strategy.n_eval
-        _show(self.halloffame, self.strategy.best)
+            strategy._n_logged = strategy.n_eval
+        _show(self.halloffame, strategy.best)
 
     def run(self, budget: int, log_every: int) -> None:
         search = self.strategy._running()
@@ -153,15 +156,27 @@ class _Loop:
         strategy = self.strategy
         record = {"gen": generation, "nevals": strategy.n_eval - strategy._n_logged, **record}
         strategy._n_logged = strategy.n_eval
-        self.logbook.record(**record)
+        self._record(record)
         if self.checkpoint is not None:
             strategy._log.append(record)
         if self.verbose:
             print(self.logbook.stream)
 
+    def _record(self, record: dict[str, Any]) -> None:
+        self.logbook.record(**_blank_chapters(self.stats) | record)
+
     def _save(self) -> None:
         if self.checkpoint is not None:
-            save_run(self.checkpoint, self.strategy, self.halloffame)
+            # A call without a hall of fame does not drop the one in the file.
+            if self.halloffame is not None:
+                self.strategy._famous = list(self.halloffame)
+            save_run(self.checkpoint, self.strategy, self.toolbox.evaluate, self.strategy._famous)
+
+
+def _blank_chapters(stats: Any) -> dict[str, Any]:
+    """A generation without a success has no statistics, but still a row in every chapter."""
+    chapters = stats.items() if isinstance(stats, tools.MultiStatistics) else ()
+    return {name: _blank_chapters(part) or dict.fromkeys(part.fields) for name, part in chapters}
 
 
 def _strategy_of(toolbox: Any) -> MethodStrategy:
@@ -184,9 +199,14 @@ def _show(halloffame: Any, individuals: list[Individual]) -> None:
         return
     # DEAP's default test of equality fails on NumPy individuals.
     on_arrays = individuals and isinstance(individuals[0], np.ndarray)
-    if on_arrays and getattr(halloffame, "similar", None) is operator.eq:
+    swapped = on_arrays and getattr(halloffame, "similar", None) is operator.eq
+    if swapped:
         halloffame.similar = np.array_equal
-    halloffame.update([individual for individual in individuals if not has_failed(individual)])
+    try:
+        halloffame.update([individual for individual in individuals if not has_failed(individual)])
+    finally:
+        if swapped:
+            halloffame.similar = operator.eq
 
 
 def _final_population(strategy: MethodStrategy) -> list[Individual]:

@@ -17,10 +17,10 @@ from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
 from .individuals import (
     Individual,
+    copy_genes,
     new_generator,
     read_rows,
     weights_of,
-    write_values,
 )
 
 
@@ -104,7 +104,7 @@ class SurrogateScreen:
         for row, individual in enumerate(individuals):
             if row not in values:
                 nearest = self._squared_distances([individual]).argmin()
-                write_values(individual, self._X[nearest])
+                copy_genes(individual, self._X[nearest])
                 values[row] = tuple(self._values[nearest].tolist())
         return [values[row] for row in range(len(individuals))]
 

@@ -15,7 +15,7 @@ from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.search import Search
-from pymoo_adaptive.core.space import Space, as_numbers, per_variable
+from pymoo_adaptive.core.space import Array, Space, as_numbers, per_variable
 
 from .individuals import (
     Factory,
@@ -102,6 +102,7 @@ class MethodStrategy(FrontEnd):
         self._loop_budget: int | None = None
         self._log: list[dict[str, Any]] = []
         self._n_logged = 0
+        self._famous: list[Individual] = []
         self._factory: Factory | None = None
 
     @property
@@ -148,6 +149,7 @@ class MethodStrategy(FrontEnd):
         told = [population[row] for row in order]
         X, costs = read_rows("population", told, self._space.n_var), read_costs(told)
         search.check_told(X)
+        self._check_signs("population", np.sign(told[0].fitness.weights))
         with guard:
             search.tell(X, costs)
             self._show_steered(search)
@@ -160,7 +162,7 @@ class MethodStrategy(FrontEnd):
         return {**vars(self), "_factory": factory}
 
     def _read_start(self) -> Any:
-        """The rows, costs and evaluated mask of `sampling`, copied now in case it changes."""
+        """The rows, costs, evaluated mask and signs of `sampling`, copied now in case it changes."""
         start = self.sampling
         if start is not None and not isinstance(start, Sequence | np.ndarray):
             raise TypeError(f"sampling={start!r} is not allowed: use an array or individuals.")
@@ -170,16 +172,20 @@ class MethodStrategy(FrontEnd):
         X = read_rows("sampling", start, self._space.n_var)
         evaluated = [individual for individual in start if is_evaluated(individual)]
         known = np.array([is_evaluated(individual) for individual in start])
-        return X, read_costs(evaluated) if evaluated else None, known
+        signs = {tuple(np.sign(weights_of(individual))) for individual in evaluated}
+        return X, read_costs(evaluated) if len(signs) == 1 else None, known, signs
 
     def _prepare(self, ind_init: Factory) -> Search:
         """The search, made on first use since only an individual knows the objectives."""
         if ind_init is not self._factory:
             probe = to_individuals(self._space.low[None], self._space, ind_init)[0]
             self._single_precision = is_single_precision(probe)
-            outputs = Outputs(len(weights_of(probe)))
-            if "_search" not in vars(self):
-                self._search = self._first_search(outputs)
+            signs = np.sign(weights_of(probe))
+            if "_search" in vars(self):
+                self._check_signs("The class of the new individuals", signs)
+            else:
+                self._signs = signs
+                self._search = self._first_search()
             self._factory = ind_init
         budget = self.max_evals or self._loop_budget
         self._search.pace(Horizon(budget) if budget else ENDLESS)
@@ -188,16 +194,29 @@ class MethodStrategy(FrontEnd):
     def _default_budget(self) -> int:
         return self._new_method(self._space.n_var).default_budget(self._space.n_var)
 
-    def _first_search(self, outputs: Outputs) -> Search:
+    def _check_signs(self, holder: str, signs: Array) -> None:
+        """A value that was found under other weights would be reported with the wrong sign."""
+        if len(signs) != len(self._signs):
+            raise ValueError(
+                f"{holder} has {len(signs)} objectives: it must have {len(self._signs)}."
+            )
+        if (signs != self._signs).any():
+            raise ValueError(
+                f"{holder} has weights with the signs {signs.tolist()}, but this run's have "
+                f"{self._signs.tolist()}, so its fitness belongs to another problem."
+            )
+
+    def _blank_search(self, rng: np.random.Generator | None = None) -> Search:
+        return self._new_search(self._space, Outputs(len(self._signs)), np.random.default_rng(rng))
+
+    def _first_search(self) -> Search:
         rng = new_generator() if self.seed is None else np.random.default_rng(self.seed)
-        search = self._new_search(self._space, outputs, rng)
+        search = self._blank_search(rng)
         if self._start is not None:
-            X, costs, known = self._start
-            if costs is not None and costs.shape[1] != outputs.n_obj:
-                raise ValueError(
-                    f"sampling has {costs.shape[1]} objectives: it must have {outputs.n_obj}."
-                )
-            values = np.full((len(X), outputs.n_obj), np.nan)
+            X, costs, known, all_signs = self._start
+            for signs in all_signs:
+                self._check_signs("sampling", np.array(signs))
+            values = np.full((len(X), len(self._signs)), np.nan)
             values[known] = costs
             search.warm_start(X, values, known, None)
         return search

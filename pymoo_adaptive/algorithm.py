@@ -152,6 +152,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         self._counted = 0
         if self.termination is None:
             self.termination = ("n_eval", self.max_evals or default_budget)
+        self.problem = problem
         self._read_settings()
         output = self.output or (FrontOutput() if problem.n_obj > 1 else SearchOutput())
         self.display = self.display or PacedDisplay(
@@ -181,7 +182,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
     def has_next(self) -> bool:
         """Whether the run goes on."""
         search = self._running()
-        limits = self._limits()
+        limits = self._limits(certain=True)
         if search.used_up or self.termination.has_terminated():
             return False
         spent = self._counted if search.n_asked else self.evaluator.n_eval
@@ -232,8 +233,14 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         return result
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickle leaves out the size and the truncation of pymoo's archives.
+        return {**vars(self), "_archive_settings": getattr(self.archive, "__dict__", None)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ = dict(state)
+        if settings := self.__dict__.pop("_archive_settings", None):
+            vars(self.archive).update(settings)
         # Time spent in a pickle does not count against a time limit.
         if self.start_time is not None and self._search.horizon.seconds < math.inf:
             self.start_time = time.time() - self._search.seconds
@@ -243,12 +250,13 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         self.evaluator.n_eval, self.termination.perc = 0, 0.0
         self.start_time, self.is_initialized = None, False
         self.history: list[Any] = []
-        self._checkpoint_files: list[Any] = []
+        self._claims: dict[Any, Any] = {}
+        self.termination.force_termination = False
 
-    def _limits(self) -> Horizon:
+    def _limits(self, certain: bool = False) -> Horizon:
         if not isinstance(self.termination, Termination):
             self.termination = as_termination(self.termination)
-        return horizon_of(self.termination)
+        return horizon_of(self.termination, certain)
 
     def _read_settings(self) -> None:
         """Look at the termination and the callback again, since users replace them in a run."""
@@ -350,7 +358,8 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             self._show_steered(search)
         if complete:
             self.n_iter = search.generation
-        complete = complete or search.used_up or evaluator.n_eval >= self._max_evaluations
+        at_limit = self._counted < self._max_evaluations <= evaluator.n_eval
+        complete = complete or search.used_up or at_limit
         if complete:
             self.is_initialized = True
             if search.used_up:

@@ -22,7 +22,7 @@ class BatchCallback(Callback):
 
 
 class Callbacks(CallbackCollection):
-    """Several callbacks in one, called in order.
+    """Several callbacks in one, called in order, and any `Checkpoint` last.
 
     Use it in place of pymoo's `CallbackCollection`, which skips `notify` and takes no functions.
 
@@ -39,8 +39,14 @@ class Callbacks(CallbackCollection):
     """
 
     def update(self, algorithm: Algorithm) -> None:
-        for callback in self.callbacks:
-            callback(algorithm)
+        last = [c for c in self.callbacks if isinstance(c, BatchCallback)]
+        try:
+            for callback in self.callbacks:
+                if callback not in last:
+                    callback(algorithm)
+        finally:
+            for callback in last:
+                callback(algorithm)
 
 
 def callbacks_in(callback: Any) -> list[Any]:

@@ -2,27 +2,33 @@
 
 import copy
 import os
-import pickle
 import time
+import warnings
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
 from pymoo.core.problem import Problem
-from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.util.display.display import Display
 
+from . import algorithms
 from .adapter.limits import as_termination, plain_form
+from .adapter.stored import gives_again, lost_by_pickling, problem_identity, with_its_settings
 from .algorithm import MethodAlgorithm, is_stock
 from .callbacks import BatchCallback, Callbacks, callbacks_in
+from .core.feedback import Feedback
 from .storage import checkpoint
-from .storage.codec import class_path, find_class, read_checkpoint
+from .storage.codec import WithCode
+from .storage.format import read_checkpoint, stamp_of
+from .storage.identity import check_variables, difference
+from .storage.layers import plain_fields
+from .storage.names import class_path, users_class
 
 _SETTINGS = ("repair", "evaluator", "archive", "output")
 _REPLACEABLE = (*_SETTINGS, "schedule", "callback", "verbose", "progress")
+_NEARLY_FREE = 0.01  # seconds for an evaluation, below which a doubtful problem is asked
 
 
 @dataclass(eq=False)
@@ -34,8 +40,24 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         Callback.__init__(self)
 
     def before_run(self, algorithm: Algorithm) -> None:
-        """Make sure that the file is free, before anything is evaluated."""
-        self._claim(algorithm)
+        """Make sure that the file is free, and say what it cannot hold."""
+        if self._is_claimed_by(algorithm):
+            return
+        self._claim(algorithm, problem_identity(algorithm.problem))
+        if lost := lost_by_pickling(algorithm.problem, already=False):
+            self._warn(f"cannot hold the problem's {' and '.join(lost)}: resume needs problem=.")
+        if isinstance(algorithm, MethodAlgorithm):
+            return
+        if lost := _inner_state(algorithm):
+            self._warn(
+                f"keeps the results of {type(algorithm).__name__} but cannot resume it, since "
+                f"pymoo leaves its {', '.join(lost)} out of a pickle."
+            )
+        later = callbacks_in(algorithm.callback)
+        later = later[later.index(self) + 1 :] if self in later else []
+        in_order = not isinstance(algorithm.callback, Callbacks)
+        if in_order and not all(isinstance(callback, BatchCallback) for callback in later):
+            self._warn("misses what the callbacks after it do. Put it last, or use Callbacks.")
 
     def after_batch(self, algorithm: Algorithm, stopping: bool) -> None:
         """Save if it is time to."""
@@ -46,6 +68,8 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         content = {
             "problem": algorithm.problem,
             "termination": plain_form(algorithm.termination),
+            "stopped": bool(algorithm.termination.force_termination),
+            "finished": bool(algorithm.termination.has_terminated()),
             "callback": others,
             "intervals": {"every_evals": self.every_evals, "every_seconds": self.every_seconds},
             "direct": self in callbacks_in(algorithm.callback),
@@ -55,7 +79,18 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         }
         ours = isinstance(algorithm, MethodAlgorithm)
         content |= _our_state(algorithm) if ours else _pickled_state(algorithm)
-        self._write("pymoo", n_eval, content)
+        self._write(algorithm, "pymoo", algorithm.problem, content, n_eval)
+
+    def _report(self, unpicklable: list[str]) -> None:
+        if "algorithm" in unpicklable:
+            raise TypeError(
+                f"The checkpoint {self.path} cannot hold the algorithm: pickling failed."
+            )
+        if unpicklable:
+            self._warn(
+                f"cannot hold the run's {' and '.join(unpicklable)}, since pickling failed. "
+                f"Supply what you can again: resume(path, {unpicklable[0]}=...)."
+            )
 
 
 def _our_state(algorithm: MethodAlgorithm) -> dict[str, Any]:
@@ -63,17 +98,24 @@ def _our_state(algorithm: MethodAlgorithm) -> dict[str, Any]:
     settings = {
         f.name: getattr(algorithm, f.name) for f in fields(algorithm) if f.name not in apart
     }
-    settings["feedback"] = algorithm.feedback and algorithm.feedback._plain()
+    settings["feedback"] = plain_fields(algorithm.feedback and algorithm.feedback._plain())
     settings["evaluator"] = None if is_stock(algorithm.evaluator) else algorithm.evaluator
-    return {"class": class_path(type(algorithm)), "settings": settings, "search": algorithm._search}
+    kind = type(algorithm)
+    ours = kind.__module__ == algorithms.__name__
+    return {"class": kind.__name__ if ours else class_path(kind), "settings": settings}
+
+
+def _inner_state(algorithm: Algorithm) -> list[str]:
+    """The attributes that the algorithm leaves out of a copy."""
+    return sorted(vars(algorithm).keys() - vars(copy.copy(algorithm)).keys())
 
 
 def _pickled_state(algorithm: Algorithm) -> dict[str, Any]:
-    import cloudpickle  # pymoo's operators hold local functions, which pickle refuses
-
     bare = copy.copy(algorithm)
     bare.problem = bare.termination = bare.callback = bare.display = None
-    return {"algorithm": np.frombuffer(cloudpickle.dumps(bare), dtype=np.uint8)}
+    del bare._claims
+    # pymoo's operators hold local functions.
+    return {"algorithm": WithCode(bare), "inner_state": _inner_state(algorithm)}
 
 
 def resume(
@@ -86,7 +128,9 @@ def resume(
     """Open a checkpoint as an algorithm that carries on exactly where it was saved.
 
     Call `run()` on it. It goes on saving to the same file. With `save_history`, the history
-    starts anew. A checkpoint may hold pickles, so open only those from a source that you trust.
+    starts anew. If the method has changed since the file was written, it starts again from the
+    stored points, and a warning says so. A checkpoint may hold pickles, so open only those from
+    a source that you trust.
 
     Parameters
     ----------
@@ -95,7 +139,8 @@ def resume(
     termination : Termination or tuple, optional
         A new limit, counted from the start of the run. Schedules stretch to it.
     problem : Problem, optional
-        The problem again. Needed if it could not be pickled, or if it holds a pool.
+        The problem again. Needed if it could not be pickled whole, as with a pool or a client.
+        One with other variables, or that is found to give other values, is refused.
     **replacements
         Any other object that could not be pickled: `repair`, `schedule`, `evaluator`, `archive`,
         `callback` or `output`. Also `verbose` and `progress`.
@@ -118,23 +163,23 @@ def resume(
     >>> longer.algorithm.evaluator.n_eval
     250
     """
-    for name in replacements.keys() - _REPLACEABLE:
-        raise TypeError(f"resume has no argument {name}. It can replace {', '.join(_REPLACEABLE)}.")
     given = {"problem": problem, "termination": termination, **replacements}
     given = {name: value for name, value in given.items() if value is not None}
-    stored = read_checkpoint(Path(path).expanduser(), "pymoo", given)
+    supplied = {name: value for name, value in given.items() if name != "algorithm"}
+    stored = read_checkpoint(Path(path).expanduser(), "pymoo", supplied)
+    _check_replaceable(stored, replacements, given)
     problem = given.get("problem", stored["problem"])
-    if has_lost_its_pool(problem):
+    lost = lost_by_pickling(problem, already=True)
+    if lost := [part for part in lost if "problem" not in given or "attribute" not in part]:
         raise ValueError(
-            f"The problem in {path} lost its pool when it was saved. Supply it again: "
-            "resume(path, problem=...)."
+            f"The problem in {path} lost its {' and '.join(lost)} when it was saved. Supply it "
+            "again: resume(path, problem=...)."
         )
     shown = {
         "verbose": given.get("verbose", stored["verbose"]),
         "progress": given.get("progress", False),
     }
     stored["termination"] = copy.deepcopy(as_termination(termination or stored["termination"]))
-    _check_replaceable(stored, given)
     if "algorithm" in stored:
         algorithm = _restore_pickled(stored, problem, shown)
     else:
@@ -142,57 +187,119 @@ def resume(
         algorithm = _restore_ours(stored, problem, shown)
         if termination is not None:
             algorithm.extend(termination)
+    if termination is None and stored["stopped"]:
+        algorithm.termination.terminate()
+        algorithm.termination.perc = float(stored["finished"])
+    identity = problem_identity(problem)
+    _check_problem(stored, identity, algorithm, path, "problem" in given)
+    _check_continues(stored, algorithm, path)
     algorithm.start_time = time.time() - stored["seconds"]
     algorithm.callback = _restore_callbacks(stored, path, given)
-    Checkpoint(path)._claim(algorithm, resumed=True)
+    Checkpoint(path)._claim(algorithm, identity, stored["stamp"])
+    for other in callbacks_in(algorithm.callback) if "callback" not in given else ():
+        if isinstance(other, Checkpoint) and not other._is_claimed_by(algorithm):
+            stamp = stamp_of(other._file)
+            of_this_run = stamp is not None and stamp.run == stored["stamp"].run
+            other._claim(algorithm, identity, stamp if of_this_run else None)
     return algorithm
 
 
 def has_lost_its_pool(problem: Problem) -> bool:
-    """pymoo leaves a problem's pool out of a pickle."""
-    runner = getattr(problem, "elementwise_runner", None)
-    return isinstance(runner, StarmapParallelization) and not hasattr(runner, "starmap")
+    return "pool" in lost_by_pickling(problem, already=True)
 
 
-def _check_replaceable(stored: dict[str, Any], given: dict[str, Any]) -> None:
+def _check_replaceable(stored: dict[str, Any], names: Any, given: dict[str, Any]) -> None:
+    for name in set(names) - stored["replaced"] - set(_REPLACEABLE):
+        raise TypeError(f"resume has no argument {name}. It can replace {', '.join(_REPLACEABLE)}.")
     if "algorithm" in stored:
         for name in given.keys() & {*_SETTINGS, "schedule"}:
             raise ValueError(f"{name} cannot be replaced: pymoo's own algorithms are stored whole.")
-    elif "schedule" in given:
-        search = stored["search"]
-        in_use = (getattr(owner, "schedule", None) for owner in (search.method, search.feedback))
-        if given["schedule"] not in in_use:
-            raise ValueError(
-                "schedule cannot be replaced: the run has no function as its schedule."
+    elif "schedule" in given.keys() - stored["replaced"] and given["schedule"] not in (
+        owner.get("schedule")
+        for owner in (stored["settings"], stored["settings"]["feedback"] or {})
+    ):
+        raise ValueError("schedule cannot be replaced: the run has no function as its schedule.")
+
+
+def _check_problem(
+    stored: dict[str, Any], identity: Any, algorithm: Any, path: Any, is_supplied: bool
+) -> None:
+    """Refuse a problem that is not the one behind the stored values, and voice any doubt."""
+    former = stored["identity"]
+    if "former_problem" in stored:
+        former = problem_identity(stored["former_problem"])
+    if former is None:
+        if is_supplied and identity["variables"]:
+            warnings.warn(
+                f"{path} does not say which names and options its variables had. Its values hold "
+                "only if they are the same, in the same order.",
+                stacklevel=3,
             )
+        return
+    check_variables(former, identity, f"The checkpoint {path}")
+    if not (cause := difference(former, identity)) or algorithm.opt is None:
+        return
+    agrees = None
+    if stored["seconds"] < _NEARLY_FREE * stored["n_eval"]:
+        agrees = gives_again(algorithm.problem, algorithm.opt[-1:])
+    if agrees is False:
+        raise ValueError(
+            f"The checkpoint {path} is of another problem: {cause}, and its best point now has "
+            "other values."
+        )
+    if agrees is None:
+        warnings.warn(
+            f"The checkpoint {path} may be of another problem: {cause}. Its values are kept, and "
+            "are wrong if the problem now gives others.",
+            stacklevel=3,
+        )
+
+
+def _check_continues(stored: dict[str, Any], algorithm: Any, path: Any) -> None:
+    if (lost := stored.get("inner_state")) and algorithm.has_next():
+        raise ValueError(
+            f"The run in {path} cannot go on: pymoo leaves the {', '.join(lost)} of "
+            f"{type(algorithm).__name__} out of a pickle. For its best point, call "
+            'resume(path, ("n_eval", 1)).result().'
+        )
 
 
 def _restore_pickled(stored: dict[str, Any], problem: Problem, shown: dict[str, Any]) -> Any:
-    algorithm = pickle.loads(stored["algorithm"].tobytes())
+    algorithm = stored["algorithm"]
     algorithm.problem, algorithm.termination = problem, stored["termination"]
     algorithm.display = Display(algorithm.output, **shown)
     if plain_form(algorithm.termination) is not algorithm.termination:
         # A plain limit is stored without its progress.
         algorithm.start_time = time.time() - stored["seconds"]
         algorithm.termination.update(algorithm)
-    algorithm.n_iter += 1  # pymoo counts a generation only after its callbacks
+    # pymoo counts a generation, and adds it to the archive, only after its callbacks.
+    algorithm.n_iter += 1
+    if algorithm.archive is not None and algorithm.off is not None:
+        algorithm.archive = with_its_settings(algorithm.archive).add(algorithm.off)
     return algorithm
 
 
 def _restore_ours(stored: dict[str, Any], problem: Problem, shown: dict[str, Any]) -> Any:
-    algorithm = find_class(stored["class"])(**stored["settings"])
+    name, settings = stored["class"], stored["settings"]
+    kind = users_class(name if ":" in name else f"{algorithms.__name__}:{name}", MethodAlgorithm)
+    settings["feedback"] = settings["feedback"] and Feedback(**settings["feedback"])
+    settings["archive"] = with_its_settings(settings["archive"])
+    algorithm = kind(**settings)
     algorithm.setup(problem, termination=stored["termination"], **shown)
-    algorithm._adopt(stored["search"])
+    search = stored["search"].continued(algorithm._search)
+    algorithm._adopt(search)
     algorithm.evaluator.n_eval = algorithm._counted = stored["n_eval"]
-    algorithm.random_state = stored["search"].rng
-    algorithm.n_iter = stored["search"].generation + 1
-    algorithm.is_initialized = stored["search"].generation > 0
+    algorithm.random_state = search.rng
+    algorithm.n_iter = search.generation + 1
+    algorithm.is_initialized = search.generation > 0
     return algorithm
 
 
 def _restore_callbacks(stored: dict[str, Any], path: Any, given: dict[str, Any]) -> Any:
     others = callbacks_in(given["callback"]) if "callback" in given else stored["callback"]
     callbacks = [callback for callback in others if callback is not None]
-    if stored["direct"] and not any(isinstance(c, Checkpoint) for c in callbacks):
-        callbacks.append(Checkpoint(path, **stored["intervals"]))
+    own = Checkpoint(path, **stored["intervals"])
+    saving = [c for c in callbacks if isinstance(c, Checkpoint)]
+    if stored["direct"] and not any("callback" in given or c._file == own._file for c in saving):
+        callbacks.append(own)
     return callbacks[0] if len(callbacks) == 1 else Callbacks(*callbacks)

@@ -12,6 +12,7 @@ from pymoo.core.callback import Callback
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.operator import Operator
 from pymoo.core.variable import Variable, get
+from pymoo.operators.control import ParameterControl
 
 from .adapter.observer import Observer
 from .core import feedback
@@ -73,6 +74,7 @@ class Feedback(feedback.Feedback, Callback):
             self._path = self.parameter
         else:
             self._path = _find(algorithm, self.parameter)
+            _unshare(algorithm, self._path)
         self._value = self._first_value(_read(algorithm, self._path))
         self._observer = Observer(algorithm)
 
@@ -126,6 +128,24 @@ def _owner(algorithm: Any, path: str) -> tuple[Any, str]:
     for parent in parents:
         algorithm = getattr(algorithm, parent)
     return algorithm, name
+
+
+def _unshare(algorithm: Any, path: str) -> None:
+    """Give the algorithm its own copies along `path`, since pymoo's defaults serve the process."""
+    owners = [algorithm]
+    for name in path.split("."):
+        shared = getattr(owners[-1], name)
+        if not isinstance(shared, Operator | InfillCriterion | Variable):
+            return
+        own = copy.copy(shared)
+        for owner in owners:
+            vars(owner).update({n: own for n, value in vars(owner).items() if value is shared})
+            if isinstance(control := getattr(owner, "control", None), ParameterControl):
+                owner.control = copy.copy(control)
+                owner.control.params = {
+                    n: own if value is shared else value for n, value in control.params.items()
+                }
+        owners.append(own)
 
 
 def _read(algorithm: Any, path: str) -> Any:

@@ -213,7 +213,11 @@ RUNS = _runs()
 
 
 def carry_on(name, path):
-    return RUNS[name][0](path) if name.startswith("deap") else pa.resume(path).run()
+    if name.startswith("deap"):
+        return RUNS[name][0](path)
+    result = (algorithm := pa.resume(path)).run()
+    result.algorithm = algorithm
+    return result
 
 
 def write_fixture(target):

@@ -20,8 +20,9 @@ from .support import Constant, points, solve, started, watched
 def test_methods_import_neither_framework():
     code = """
 import importlib, pkgutil, sys
-import pymoo_adaptive.methods as methods
-modules = [m.name for m in pkgutil.walk_packages(methods.__path__, methods.__name__ + ".")]
+from pymoo_adaptive import core, methods, storage
+found = (pkgutil.walk_packages(p.__path__, p.__name__ + ".") for p in (core, methods, storage))
+modules = [module.name for package in found for module in package]
 assert len(modules) > 10
 for module in modules:
     importlib.import_module(module)

@@ -1,6 +1,7 @@
 """Read the limits of a run from a pymoo termination."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from pymoo.core.termination import TerminateIfAll, Termination
@@ -30,19 +31,32 @@ def as_termination(termination: Any) -> Termination:
     return get_termination(*([termination] if isinstance(termination, str) else termination))
 
 
-def horizon_of(termination: Termination) -> Horizon:
-    """The limits at which `termination` is certain to stop."""
+def horizon_of(termination: Any, certain: bool = False) -> Horizon:
+    """The limits to plan for or, if `certain`, those at which `termination` is sure to stop.
+
+    They differ for a user's subclass, which may hold a limit and yet decide in a way of its own.
+    """
+    own_class: Any = type(termination)
+    if certain and not _decides_as_in_pymoo(own_class):
+        return ENDLESS
     for kind, (name, attribute, unit) in _LIMITS.items():
         if isinstance(termination, kind):
-            limit = getattr(termination, attribute)
+            limit = getattr(termination, attribute, None)
             if limit is not None and not limit > 0:
                 raise ValueError(f"{name}={limit!r} is not allowed: it must be above 0.")
             return Horizon(**{unit: math.inf if limit is None else limit})
-    parts = getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
-    if not parts:
+    parts = getattr(termination, "criteria", getattr(termination, "terminations", None))
+    if not isinstance(parts, list | tuple) or not parts:
         return ENDLESS
     combine = max if isinstance(termination, TerminateIfAll) else min
-    return Horizon(*map(combine, zip(*map(horizon_of, parts), strict=True)))
+    horizons = [horizon_of(part, certain) for part in parts]
+    return Horizon(*map(combine, zip(*horizons, strict=True)))
+
+
+@lru_cache(maxsize=64)
+def _decides_as_in_pymoo(kind: type) -> bool:
+    deciding = (getattr(kind, name, None) for name in ("_update", "update", "has_terminated"))
+    return all(getattr(method, "__module__", "").startswith("pymoo.") for method in deciding)
 
 
 def plain_form(termination: Termination) -> Any:

@@ -15,6 +15,7 @@ from .variables import Variables
 ID = "point_id"
 STANDARD = ("F", "G", "H")
 _NOT_EXTRA = {*STANDARD, "X", ID, "n_gen", "n_iter"}
+_READ_ONLY = {n for n, a in vars(Individual).items() if isinstance(a, property) and not a.fset}
 
 
 def outputs_of(problem: Problem) -> Outputs:
@@ -59,7 +60,7 @@ def read_values(individuals: Sequence[Individual], outputs: Outputs) -> tuple[Ar
 def read_extras(individuals: Sequence[Individual]) -> Array | None:
     """Whatever else was stored on the individuals."""
     for individual in individuals:
-        _refuse_own_violation(individual.evaluated)
+        _refuse_reserved_names(individual.evaluated)
     extras = [
         {key: individual.get(key) for key in {*individual.data, *individual.evaluated} - _NOT_EXTRA}
         for individual in individuals
@@ -71,14 +72,19 @@ def split_extras(out: dict[str, Any], n: int) -> Array | None:
     """Whatever else `Problem.evaluate` returned, as a dictionary for each point."""
     if out.keys() <= _NOT_EXTRA:
         return None
-    _refuse_own_violation(out)
+    _refuse_reserved_names(out)
     extra = {key: value for key, value in out.items() if key not in _NOT_EXTRA}
     return np.array(
         [{k: v[row] if v.ndim else v[()] for k, v in extra.items()} for row in range(n)]
     )
 
 
-def _refuse_own_violation(outputs: Any) -> None:
+def _refuse_reserved_names(outputs: Any) -> None:
+    for name in _READ_ONLY.intersection(outputs):
+        raise ValueError(
+            f'The problem sets out["{name}"], but pymoo computes that attribute of an individual '
+            "itself. Give the output another name."
+        )
     if "CV" in outputs:
         raise ValueError(
             'The problem sets out["CV"], which the search cannot follow. Declare n_ieq_constr=1 '

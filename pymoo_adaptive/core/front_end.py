@@ -106,19 +106,9 @@ class FrontEnd(Parameters):
         method = self._new_method(space.n_var)
         return Search(method, space, outputs, rng, feedback, self.eliminate_duplicates)
 
-    def _adopt(self, stored: Search) -> None:
-        """Carry on with a stored search, if it is of the same problem as the new one."""
-        new = self._running()
-        for part in ("low", "high", "integer", "bounded"):
-            if not np.array_equal(getattr(stored.space, part), getattr(new.space, part)):
-                raise ValueError(
-                    f"The checkpoint is of other variables: it has {part}="
-                    f"{getattr(stored.space, part)}, not {getattr(new.space, part)}."
-                )
-        if stored.outputs != new.outputs:
-            raise ValueError(f"The checkpoint has {stored.outputs}, not {new.outputs}.")
-        self._search = stored
-        self._show_steered(stored)
+    def _adopt(self, search: Search) -> None:
+        self._search = search
+        self._show_steered(search)
 
     def _show_steered(self, search: Search) -> None:
         if search.feedback is not None:

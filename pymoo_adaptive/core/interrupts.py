@@ -8,6 +8,21 @@ from types import FrameType
 from typing import Any
 
 
+class _Handler:
+    """One for each time that it is set, since a library that replaces it may go on calling it."""
+
+    def __init__(self, guard: "_Guard", previous: Any) -> None:
+        self.guard, self.previous = guard, previous
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        guard = self.guard
+        if guard.handler is self:
+            guard.held = bool(guard.holders) and not guard.held
+            if guard.held:
+                return
+        self.previous(number, frame)
+
+
 class _Guard(threading.local):
     """Within `with guard:`, the first Ctrl-C waits for the end. A second goes through at once."""
 
@@ -36,28 +51,24 @@ class _Guard(threading.local):
         self.holders -= 1
         if self.held and not self.holders:
             self.held = False
-            handler(signal.SIGINT, None)
+            handler.previous(signal.SIGINT, None)
 
     def _watch(self) -> None:
         self.watchers += 1
         if self.watchers == 1 and threading.current_thread() is threading.main_thread():
             handler = signal.getsignal(signal.SIGINT)
             if callable(handler):
-                self.handler = handler
-                signal.signal(signal.SIGINT, self._receive)
+                self.handler = _Handler(self, handler)
+                signal.signal(signal.SIGINT, self.handler)
 
     def _unwatch(self) -> None:
         self.watchers -= 1
         if not self.watchers and self.handler is not None:
             # A handler that the objective has set in the meantime stays.
-            if signal.getsignal(signal.SIGINT) == self._receive:
-                signal.signal(signal.SIGINT, self.handler)
+            previous = self.handler.previous
+            if signal.getsignal(signal.SIGINT) is self.handler:
+                signal.signal(signal.SIGINT, previous)
             self.handler = None
-
-    def _receive(self, number: int, frame: FrameType | None) -> None:
-        self.held = bool(self.holders) and not self.held
-        if not self.held:
-            (self.handler or signal.default_int_handler)(number, frame)
 
 
 guard = _Guard()

@@ -34,6 +34,9 @@ class Method(Parameters):
         The share of the run that has passed, from 0 to 1.
     budget : float
         About how many evaluations the whole run has.
+    state_revision : int
+        A class attribute. Raise it when you change what the method keeps between calls: a
+        checkpoint of another revision then starts the method again from its evaluated points.
 
     Examples
     --------
@@ -58,6 +61,7 @@ class Method(Parameters):
     30
     """
 
+    state_revision: ClassVar[int] = 1
     several_objectives: ClassVar[bool] = False
     never_repeats: ClassVar[bool] = False
     steers_every_batch: ClassVar[bool] = False
@@ -123,6 +127,10 @@ class Method(Parameters):
     def shown(self) -> Points:
         """The population that users see."""
         return self.population
+
+    def evaluated(self) -> list[Points]:
+        """The evaluated points that the method could start again from."""
+        return [self.population]
 
     def positions(self) -> Array:
         """Where the search is now. Its spread is measured on these."""

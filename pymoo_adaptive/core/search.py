@@ -22,6 +22,10 @@ class Search:
     parts if the budget is short, and the method learns once its whole batch has come back.
     """
 
+    state_revision = 1
+    # The evaluations, generations and seconds that had passed when the method started.
+    origin: tuple[int, int, float] = (0, 0, 0.0)
+
     def __init__(
         self,
         method: Method,
@@ -38,7 +42,7 @@ class Search:
         self.seconds = 0.0
         self.used_up = False
         self.horizon = ENDLESS
-        self.latest = self._points(np.empty((0, space.n_var)), np.empty((0, outputs.width)))
+        self.latest = self.points(np.empty((0, space.n_var)), np.empty((0, outputs.width)))
         method.attach(space, rng, self.latest)
         self.record = method.record
         never_repeats = never_repeats or method.never_repeats or not space.dims
@@ -78,6 +82,7 @@ class Search:
             method.budget = min(method.budget, affordable)
         if method.budget == math.inf:
             method.budget = min(default, affordable)
+        method.budget = max(method.budget - self.origin[0], 1)
 
     @property
     def progress(self) -> float:
@@ -103,7 +108,25 @@ class Search:
             )
         if usable.any():
             extras = None if extras is None else extras[usable]
-            self._keep(self._points(X[usable], values[usable], extras))
+            self._keep(self.points(X[usable], values[usable], extras))
+
+    def evaluated(self) -> list[Points]:
+        """The evaluated points that are still at hand, besides the best."""
+        held = self.method.evaluated() if self.started else []
+        return held if self.returned is None else [*held, self.returned]
+
+    def restart(
+        self, best: Points, points: Points, n_eval: int, generation: int, seconds: float
+    ) -> None:
+        """Take over a run of which `points` remain. The method plans for what is left of it."""
+        self.n_eval, self.generation, self.seconds = n_eval, max(generation - 1, 0), seconds
+        self.origin = max(n_eval - len(points), 0), self.generation, seconds
+        self.given, self.returned, self.latest = self.given[:0], points or None, points
+        if len(best):
+            self.record.add(best)
+        if self.visited is not None:
+            self.visited.add(points.X)
+        self.horizon = ENDLESS
 
     def ask(self, limit: float = math.inf, repair: Repair | None = None) -> Array:
         """The next points, at most `limit`, and the same again until they are told.
@@ -140,7 +163,7 @@ class Search:
         """Take the asked points as they were evaluated, and say whether a generation ended."""
         if not self.n_asked or self.waiting is None:
             raise ValueError("No points are pending: ask for some first.")
-        self.latest = self._points(X, values, extras)
+        self.latest = self.points(X, values, extras)
         self._keep(self.latest)
         self.n_eval += self.n_asked
         self.waiting, self.n_asked = self.waiting[self.n_asked :], 0
@@ -168,7 +191,7 @@ class Search:
                 stacklevel=3,
             )
 
-    def _points(self, X: Array, values: Array, extras: Array | None = None) -> Points:
+    def points(self, X: Array, values: Array, extras: Array | None = None) -> Points:
         return Points.evaluated(X, self.space.encode(X), values, self.outputs, extras)
 
     def _keep(self, points: Points) -> None:
@@ -190,7 +213,8 @@ class Search:
             self._finish_batch()
 
     def _propose(self) -> Array:
-        self.method.progress = self.progress
+        before = self.horizon.progress(*self.origin)
+        self.method.progress = (self.progress - before) / (1 - before) if before < 1 else 1.0
         if self.started:
             self.is_whole = False
             self.parents, candidates = self.method.propose()

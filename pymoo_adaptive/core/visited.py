@@ -26,6 +26,9 @@ class Visited:
     def add(self, X: Array) -> None:
         self.names.update(map(_name, X))
 
+    def rows(self) -> Array:
+        return np.frombuffer(b"".join(self.names)).reshape(-1, self.space.n_var)
+
     def is_new(self, X: Array) -> Array:
         return np.array([_name(point) not in self.names for point in X], dtype=bool)
 

@@ -1,14 +1,29 @@
 """Where and how often a run is saved."""
 
+import glob
 import math
 import os
+import re
 import time
+import warnings
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
 from ..core.parameters import Checked, count, flag, number
-from .codec import write_checkpoint
+from .format import Stamp, new_id, stamp_of, write_checkpoint
+from .identity import Identity, without_changing_data
+
+
+@dataclass
+class _Claim:
+    """A run's hold on a file: what it expects to find there, and the problem that it is of."""
+
+    run: bytes
+    expected: Stamp | None
+    identity: Identity
+    n_saves: int = 0
 
 
 @dataclass(eq=False)
@@ -44,22 +59,28 @@ class Checkpoint(Checked):
 
     def __post_init__(self) -> None:
         self._check()
-        self._file = Path(self.path).expanduser().absolute()
+        self._file = Path(self.path).expanduser().resolve()
         if self._file.is_dir():
             raise ValueError(f"path={str(self.path)!r} is a folder: it must name a file.")
         self._saved_evals = self._saved_time = -math.inf
 
-    def _claim(self, run: Any, resumed: bool = False) -> None:
-        """Note the file as that of `run`, an algorithm or a strategy, unless it is another's."""
-        files = vars(run).setdefault("_checkpoint_files", [])
-        if self._file in files:
-            return
-        if not (resumed or self.overwrite) and self._file.exists():
+    def _is_claimed_by(self, run: Any) -> bool:
+        return self._file in vars(run).get("_claims", ())
+
+    def _claim(self, run: Any, identity: Identity, resumed: Stamp | None = None) -> None:
+        """Note the file as that of `run`, an algorithm or a strategy, unless it is another's.
+
+        `resumed` is the stamp that the file had when `run` was read from it.
+        """
+        found = resumed or stamp_of(self._file)
+        if found and not (resumed or self.overwrite):
             raise FileExistsError(
                 f"{self.path} exists already. Resume it, or pass overwrite=True to start anew."
             )
         self._file.parent.mkdir(parents=True, exist_ok=True)
-        files.append(self._file)
+        claims = vars(run).setdefault("_claims", {})
+        known = [resumed and resumed.run, *(claim.run for claim in claims.values())]
+        claims[self._file] = _Claim(next(filter(None, known), new_id()), found, identity)
         self._saved_evals = self._saved_time = -math.inf
 
     def _is_due(self, n_eval: int) -> bool:
@@ -69,6 +90,43 @@ class Checkpoint(Checked):
         interval = default if self.every_seconds is None else self.every_seconds
         return time.time() - self._saved_time >= interval
 
-    def _write(self, front_end: str, n_eval: int, content: dict[str, Any]) -> None:
-        write_checkpoint(self._file, front_end, content)
+    def _write(
+        self, run: Any, front_end: str, objective: Any, content: dict[str, Any], n_eval: int
+    ) -> None:
+        claim: _Claim = run._claims[self._file]
+        taken = FileExistsError(
+            f"Another run has written to {self.path} since this one did, and the file is left to "
+            "it. Give each run a checkpoint of its own."
+        )
+        if stamp_of(self._file) not in (claim.expected, None) and not self.overwrite:
+            raise taken
+        if claim.n_saves in (0, 1, 10):  # looking at the data may cost as much as saving
+            claim.identity = without_changing_data(claim.identity, objective)
+        stamp, search = Stamp(claim.run, new_id()), vars(run).get("_search")
+        content = content | {"identity": claim.identity}
+        try:
+            unpicklable = write_checkpoint(self._file, stamp, front_end, content, search)
+        except FileNotFoundError as error:  # the other run has tidied this one's file away
+            raise taken from error
+        claim.expected, claim.n_saves = stamp, claim.n_saves + 1
         self._saved_evals, self._saved_time = n_eval, time.time()
+        if claim.n_saves == 1:
+            self._remove_partial_files()
+            self._report(unpicklable)
+
+    def _remove_partial_files(self) -> None:
+        """Those of runs that were killed while they saved."""
+        for partial in self._file.parent.glob(f"{glob.escape(self._file.name)}.*partial"):
+            with suppress(OSError):
+                if re.fullmatch(
+                    r"(\.[0-9a-f]{32})?\.partial", partial.name[len(self._file.name) :]
+                ):
+                    partial.unlink()
+
+    def _report(self, unpicklable: list[str]) -> None:
+        """Say now what a resumed run will lack. A strategy is built again, with its parameters."""
+        if lost := {"attributes", "extras", "logbook"}.intersection(unpicklable):
+            self._warn(f"cannot hold the run's {' and '.join(sorted(lost))}: pickling failed.")
+
+    def _warn(self, text: str) -> None:
+        warnings.warn(f"The checkpoint {self.path} {text}", stacklevel=3)

@@ -44,8 +44,8 @@ def path(tmp_path):
 
 
 class Snapshots(Checkpoint):
-    def _write(self, front_end, n_eval, content):
-        super()._write(front_end, n_eval, content)
+    def _write(self, run, front_end, objective, content, n_eval):
+        super()._write(run, front_end, objective, content, n_eval)
         shutil.copy(self.path, self.path.with_name(f"{n_eval}.copy"))
 
 

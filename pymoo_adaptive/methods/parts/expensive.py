@@ -54,6 +54,9 @@ class ExpensiveMethod(ExpensiveParameters, Method):
         self.archive = points[:0]
         self.remember(points)
 
+    def evaluated(self) -> list[Points]:
+        return [self.archive]
+
     def remember(self, points: Points) -> None:
         merged = self.archive + points
         self.archive = merged[merged.order()[: self.max_training]]
