@@ -162,7 +162,7 @@ class MethodStrategy(FrontEnd):
         return {**vars(self), "_factory": factory}
 
     def _read_start(self) -> Any:
-        """The rows, costs, evaluated mask and signs of `sampling`, copied now in case it changes."""
+        """The rows, costs, evaluated mask and signs of `sampling`, copied in case it changes."""
         start = self.sampling
         if start is not None and not isinstance(start, Sequence | np.ndarray):
             raise TypeError(f"sampling={start!r} is not allowed: use an array or individuals.")
