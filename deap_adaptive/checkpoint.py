@@ -20,7 +20,7 @@ def save_run(
     attributes = [{n: v for n, v in vars(one).items() if n != "fitness"} for one in famous]
     content = {
         "strategy": type(strategy).__name__,
-        "signs": strategy._signs.tolist(),
+        "signs": strategy._signs,
         "logbook": strategy._log,
         "n_logged": strategy._n_logged,
         "famous": np.array(famous, dtype=float).reshape(len(famous), strategy._space.n_var),
@@ -41,7 +41,7 @@ def load_run(checkpoint: Checkpoint, strategy: MethodStrategy, evaluate: Any) ->
         )
     stored["search"].check_settings(new)
     if stored["signs"] is not None:
-        strategy._check_signs(f"The checkpoint {path}", np.array(stored["signs"]))
+        strategy._check_signs(f"The checkpoint {path}", stored["signs"])
     strategy._adopt(stored["search"].continued(strategy._blank_search()))
     identity = identity_of(evaluate)
     checkpoint._claim(strategy, identity, stored["stamp"])

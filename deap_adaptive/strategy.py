@@ -12,10 +12,10 @@ from pymoo_adaptive.core.front_end import FrontEnd
 from pymoo_adaptive.core.horizon import ENDLESS, Horizon
 from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.method import Method
-from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.search import Search
-from pymoo_adaptive.core.space import Array, Space, as_numbers, per_variable
+from pymoo_adaptive.core.space import Space, as_numbers, per_variable
 
 from .individuals import (
     Factory,
@@ -111,47 +111,68 @@ class MethodStrategy(FrontEnd):
         return self._search.n_eval if "_search" in vars(self) else 0
 
     @property
+    def n_pending(self) -> int:
+        """How many individuals are out. Plain `generate` gives them again."""
+        return len(self._search.pending.ids) if "_search" in vars(self) else 0
+
+    @property
     def best(self) -> list[Individual]:
         """The best individual so far, in a list; for several objectives, the archive."""
-        return self._evaluated(self._running().record.points)
+        return self._evaluated(self._running().best.points)
 
     @property
     def population(self) -> list[Individual]:
         """Copies of the evaluated points that the method holds, without failed ones."""
         return self._evaluated(self._running().population)
 
-    def generate(self, ind_init: Factory) -> list[Individual]:
-        """The next individuals to evaluate, and the same ones until `update` takes them.
+    def generate(self, ind_init: Factory, n: int | None = None) -> list[Individual]:
+        """Individuals to evaluate. Each has a `point_id`, which survives cloning.
 
-        Each has a `point_id`, which survives cloning. The batch is never empty: once a space is
-        used up, it is the best point again.
+        Parameters
+        ----------
+        ind_init : callable
+            Makes an individual of a list, such as `creator.Individual`.
+        n : int, optional
+            Without it, the next batch, and the same again until `update` takes all of it. That
+            is never empty: once a space is used up, it is the best point again. With `n`, up to
+            that many new individuals while others are pending, which `update` takes one at a
+            time. There are fewer, or none, if `max_evals` are all handed out or the method waits
+            for the end of its generation. Our three do not wait, unless they have `n_offsprings`.
         """
+        Number(whole=True, optional=True).check("n", n)
         with guard:
             search = self._prepare(ind_init)
-            budget = self._loop_budget or self.max_evals or math.inf
-            limit = budget - search.n_eval if budget > search.n_eval else math.inf
-            repair = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
-            X = search.ask(limit, repair if self._single_precision else None)
-        X = search.record.points.X[:1] if search.used_up else X
+            left = (self._loop_budget or self.max_evals or math.inf) - search.n_eval
+            rounding = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
+            repair = rounding if self._single_precision else None
+            if n is None:
+                X = search.ask(left if left > 0 else math.inf, repair)
+            else:
+                X = search.ask_more(n, max(left - self.n_pending, 0), repair)
+        ids = search.pending.ids[self.n_pending - len(X) :]
+        if search.used_up and n is None:
+            X, ids = search.record.points.X[:1], [search.n_eval]
         individuals = to_individuals(X, self._space, ind_init)
-        for point_id, individual in enumerate(individuals, search.n_eval):
+        for point_id, individual in zip(ids, individuals, strict=True):
             individual.point_id = point_id
         return individuals
 
     def update(self, population: Sequence[Individual]) -> None:
-        """Take back the generated individuals, or clones, with their fitness and in any order."""
+        """Take back generated individuals, or clones, with their fitness and in any order."""
         search = self._running()
-        if search.used_up:
+        if search.used_up or not (len(population) or search.pending.together):
             return
-        order = search.sort_ids([getattr(ind, "point_id", None) for ind in population])
+        if hasattr(population, "fitness"):
+            raise TypeError("update takes a list of individuals: give one as [individual].")
+        order = search.pending.order_of([getattr(ind, "point_id", None) for ind in population])
         if not len(order):
             raise ValueError("No individuals are pending: generate some first.")
         told = [population[row] for row in order]
         X, costs = read_rows("population", told, self._space.n_var), read_costs(told)
         search.check_told(X)
-        self._check_signs("population", np.sign(told[0].fitness.weights))
+        self._check_signs("population", told[0].fitness.weights)
         with guard:
-            search.tell(X, costs)
+            search.tell(X, costs, ids=[int(individual.point_id) for individual in told])
             self._show_steered(search)
         if self._loop_budget is None and search.n_eval == self.max_evals:
             search.warn_if_all_failed()
@@ -180,7 +201,7 @@ class MethodStrategy(FrontEnd):
         if ind_init is not self._factory:
             probe = to_individuals(self._space.low[None], self._space, ind_init)[0]
             self._single_precision = is_single_precision(probe)
-            signs = np.sign(weights_of(probe))
+            signs = np.sign(weights_of(probe)).tolist()
             if "_search" in vars(self):
                 self._check_signs("The class of the new individuals", signs)
             else:
@@ -194,16 +215,17 @@ class MethodStrategy(FrontEnd):
     def _default_budget(self) -> int:
         return self._new_method(self._space.n_var).default_budget(self._space.n_var)
 
-    def _check_signs(self, holder: str, signs: Array) -> None:
+    def _check_signs(self, holder: str, weights: Any) -> None:
         """A value that was found under other weights would be reported with the wrong sign."""
+        signs = [math.copysign(1, weight) for weight in weights]
         if len(signs) != len(self._signs):
             raise ValueError(
                 f"{holder} has {len(signs)} objectives: it must have {len(self._signs)}."
             )
-        if (signs != self._signs).any():
+        if signs != self._signs:
             raise ValueError(
-                f"{holder} has weights with the signs {signs.tolist()}, but this run's have "
-                f"{self._signs.tolist()}, so its fitness belongs to another problem."
+                f"{holder} has weights with the signs {signs}, but this run's have "
+                f"{self._signs}, so its fitness belongs to another problem."
             )
 
     def _blank_search(self, rng: np.random.Generator | None = None) -> Search:
@@ -215,7 +237,7 @@ class MethodStrategy(FrontEnd):
         if self._start is not None:
             X, costs, known, all_signs = self._start
             for signs in all_signs:
-                self._check_signs("sampling", np.array(signs))
+                self._check_signs("sampling", signs)
             values = np.full((len(X), len(self._signs)), np.nan)
             values[known] = costs
             search.warm_start(X, values, known, None)

@@ -33,7 +33,7 @@ from .core.horizon import Horizon
 from .core.interrupts import guard
 from .core.method import Method
 from .core.parameters import Number, count
-from .core.points import Points
+from .core.points import joined
 from .core.space import Array
 
 Self = TypeVar("Self", bound="MethodAlgorithm")
@@ -109,6 +109,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
     verbose: bool = False
     seed: int | None = count(None, low=0, fixed=True)
 
+    _clock = None  # stands in for the seconds that the run has taken, while a journal is replayed
     pop = _BuiltOnDemand()
     opt = _BuiltOnDemand()
     off = _BuiltOnDemand()
@@ -179,14 +180,22 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         self._read_settings()
         return self
 
+    @property
+    def n_pending(self) -> int:
+        """How many points have been asked and not told. Plain `ask()` gives them again."""
+        return len(self._running().pending.ids)
+
     def has_next(self) -> bool:
-        """Whether the run goes on."""
-        search = self._running()
-        limits = self._limits(certain=True)
+        """Whether the run goes on. It does so at least until the points of `ask(n)` are told."""
+        pending = self._running().pending
+        return bool(pending.ids and not pending.together) or not self._has_ended()
+
+    def _has_ended(self) -> bool:
+        search, limits = self._search, self._limits(certain=True)
         if search.used_up or self.termination.has_terminated():
-            return False
-        spent = self._counted if search.n_asked else self.evaluator.n_eval
-        return limits.progress(spent, search.generation, search.seconds) < 1
+            return True
+        spent = self._counted if search.pending.ids else self.evaluator.n_eval
+        return limits.progress(spent, search.generation, search.seconds) >= 1
 
     def run(self) -> Result:
         """Run until the termination, and return the result."""
@@ -206,16 +215,27 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         while not step():
             pass
 
-    def infill(self) -> Population:
-        """The next points to evaluate, and the same ones until they are told. Also `ask`."""
+    def ask(self, n: int | None = None) -> Population:
+        """Points to evaluate.
+
+        Parameters
+        ----------
+        n : int, optional
+            Without it, the next batch, and the same again until all of it is told at once. With
+            it, up to `n` new points while others are pending, which may be told one at a time.
+            There are fewer, or none, if the budget is all handed out or the method waits for the
+            end of its generation. Our three do not wait, unless they have `n_offsprings`.
+        """
+        if n is None:
+            return self.infill()
+        Number(whole=True).check("n", n)
         self._read_settings()
-        X = self._variables.to_pymoo(self._ask())
-        population = Population.empty(len(X))
-        for row, individual in enumerate(population):
-            individual.X = X[row]
-            point_id = self._search.n_eval + row
-            individual.data.update({ID: point_id, "n_gen": self.n_iter, "n_iter": self.n_iter})
-        return population
+        return self._individuals(self._ask(n))
+
+    def infill(self) -> Population:
+        """The next points to evaluate, and the same ones until they are told. Also `ask()`."""
+        self._read_settings()
+        return self._individuals(self._ask())
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         """Take back the asked points with their values, in any order. Also `tell`."""
@@ -228,7 +248,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         self.start_time = self.start_time or time.time()
         result = super().result()
         result.algorithm = self
-        if not search.record.found:
+        if not search.best.found:
             search.warn_if_all_failed()
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
         return result
@@ -262,7 +282,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         """Look at the termination and the callback again, since users replace them in a run."""
         search = self._running()
         horizon = self._limits()
-        self._max_evaluations = horizon.evaluations
+        self._horizon = horizon
         search.pace(Horizon(self.max_evals) if self.max_evals else horizon)
         self._listeners = [c for c in callbacks_in(self.callback) if isinstance(c, BatchCallback)]
         for listener in self._listeners:
@@ -286,6 +306,16 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         X = self._variables.from_pymoo("sampling", [individual.X for individual in start])
         self._search.warm_start(X, *read_values(start, self._search.outputs), read_extras(start))
 
+    def _individuals(self, X: Array) -> Population:
+        """For the points that went out last."""
+        ids, X = self._search.pending.ids, self._variables.to_pymoo(X)
+        population = Population.empty(len(X))
+        for row, individual in enumerate(population):
+            individual.X = X[row]
+            point_id = ids[row - len(X)]
+            individual.data.update({ID: point_id, "n_gen": self.n_iter, "n_iter": self.n_iter})
+        return population
+
     def _repair(self, X: Array) -> Array:
         population = Population.new(X=self._variables.to_pymoo(X))
         repaired = self.repair.do(
@@ -293,16 +323,21 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         )
         return self._variables.from_pymoo("The result of repair", [ind.X for ind in repaired])
 
-    def _ask(self) -> Array:
-        search = self._search
+    def _ask(self, n: int | None = None) -> Array:
+        search, pending = self._search, self._search.pending
+        repair = None if self.repair is None else self._repair
         with guard:
             if self.start_time is None:
                 self.start_time = time.time() - search.seconds
-            if not search.n_asked:
+            if not pending.ids:
                 self._counted = self.evaluator.n_eval
-            left = self._max_evaluations - self._counted
+            left = self._horizon.evaluations - self._counted
             limit = math.ceil(left) if 0 < left < math.inf else math.inf
-            X = search.ask(limit, None if self.repair is None else self._repair)
+            if n is None:
+                X = search.ask(limit, repair)
+            else:
+                limit = 0 if self._has_ended() else max(limit - len(pending.ids), 0)
+                X = search.ask_more(n, limit, repair)
             self.n_iter = search.generation + 1
         return X
 
@@ -334,7 +369,9 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         if infills is None:
             raise ValueError("infills=None is not allowed: tell the points that were asked.")
         told = [infills] if isinstance(infills, Individual) else list(infills)
-        told = [told[row] for row in search.sort_ids([ind.get(ID) for ind in told])]
+        if not told and not search.pending.together and not search.used_up:
+            return False
+        told = [told[row] for row in search.pending.order_of([ind.get(ID) for ind in told])]
         values, known = read_values(told, search.outputs)
         if not known.all():
             raise ValueError(
@@ -346,26 +383,37 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         search.check_told(X)
         if self.archive is not None and told:
             self.archive = self.archive.add(Population(told))
-        return self._tell(X, values, read_extras(told))
+        return self._tell(X, values, read_extras(told), [int(ind.get(ID)) for ind in told])
 
-    def _tell(self, X: Array, values: Array, extras: Array | None) -> bool:
+    def _tell(
+        self, X: Array, values: Array, extras: Array | None, ids: list[int] | None = None
+    ) -> bool:
         """Tell the search, and say whether that ended a generation or the run."""
-        search, evaluator = self._search, self.evaluator
+        search, evaluator, horizon = self._search, self.evaluator, self._horizon
+        one_by_one = not search.pending.together
+        # Points that were under way when the run ended make up one last generation.
+        late = one_by_one and self._has_ended()
         with guard:
-            search.seconds = time.time() - self.start_time
-            complete = (len(X) > 0 or not search.used_up) and search.tell(X, values, extras)
-            evaluator.n_eval = max(evaluator.n_eval, self._counted + len(X))
+            counted, seconds = self._counted, search.seconds
+            search.seconds = time.time() - self.start_time if self._clock is None else self._clock
+            complete = (len(X) > 0 or not search.used_up) and search.tell(X, values, extras, ids)
+            self._counted += len(X)
+            evaluator.n_eval = max(evaluator.n_eval, self._counted)
             self._show_steered(search)
         if complete:
             self.n_iter = search.generation
-        at_limit = self._counted < self._max_evaluations <= evaluator.n_eval
-        complete = complete or search.used_up or at_limit
+        spent = self._counted if one_by_one else evaluator.n_eval
+        complete = complete or search.used_up or counted < horizon.evaluations <= spent
+        complete = complete or seconds < horizon.seconds <= search.seconds
+        if late:
+            complete = not search.pending.ids
+        search.generation_ended = complete
         if complete:
             self.is_initialized = True
-            if search.used_up:
+            if search.used_up or (late and self.termination.has_terminated()):
                 self.termination.terminate()
             self._post_advance()
-        stopping = complete and self.termination.has_terminated()
+        stopping = complete and not search.pending.ids and self.termination.has_terminated()
         self._after_batch(stopping)
         if stopping:
             self.finalize()
@@ -380,15 +428,14 @@ class MethodAlgorithm(FrontEnd, Algorithm):
 
     def _population(self, name: str) -> Population | None:
         search = vars(self).get("_search")
-        if search is None or not len(search.record.points):
+        if search is None or not (len(search.record.points) or search.pending.held):
             return None
-        points: Points = {
-            "opt": search.record.points,
-            "pop": search.population,
-            "off": search.latest,
-        }[name]
         # The population changes in place, so the latest batch marks its version.
-        version = points if name == "opt" else search.latest
+        version = search.latest if name != "opt" or search.pending.held else search.record.points
         if self._built.get(name, (None,))[0] is not version:
+            if name == "off":
+                points = joined(search.offspring or [search.latest])
+            else:
+                points = search.best.points if name == "opt" else search.population
             self._built[name] = version, to_population(points, self._variables)
         return self._built[name][1]

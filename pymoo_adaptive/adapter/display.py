@@ -42,7 +42,7 @@ class _ValueColumns(Output):
     def update(self, algorithm: Any) -> None:
         super().update(algorithm)
         search = algorithm._running()
-        best, population = search.record.points, search.population
+        best, population = search.best.points, search.population
         violation = float(best.violation[0])
         f_min = math.nan if violation else float(best.f[0])
         values = {

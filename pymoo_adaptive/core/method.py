@@ -74,6 +74,7 @@ class Method(Parameters):
     record: Record
     progress: float
     budget: float
+    workers = 1  # how many evaluations run at once, as far as `propose_more` is concerned
 
     def attach(self, space: Space, rng: np.random.Generator, known: Points) -> None:
         """Give the method its variables, its randomness and a record of the `known` points."""
@@ -122,6 +123,22 @@ class Method(Parameters):
 
     def learn(self, points: Points) -> int:
         """Take the evaluated batch, and say how many generations it completes: True for one."""
+        raise NotImplementedError
+
+    def batch_size(self) -> int | None:
+        """The size that every batch must have, the first sample's included, if there is one."""
+        return None
+
+    def overlaps(self) -> bool:
+        """Whether it can propose while points are out, by `propose_more` and `learn_some`."""
+        return False
+
+    def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        """Exactly `n` candidates beside the `pending` ones, and a ticket to know each by."""
+        raise NotImplementedError
+
+    def learn_some(self, points: Points, tickets: list[int]) -> int:
+        """Take any of those, or points without a ticket, and count the generations completed."""
         raise NotImplementedError
 
     def shown(self) -> Points:

@@ -1,5 +1,6 @@
 """Evaluated points, and the one order in which every method ranks them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -171,3 +172,16 @@ class Points:
         with np.errstate(over="ignore"):
             values = np.minimum(np.where(feasible, self.f, worst + self.violation), LARGEST)
             return np.minimum(values - values.min(), LARGEST)
+
+
+def joined(parts: Sequence[Points]) -> Points:
+    """Several `Points` as one, in a time that grows only with their rows."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    extras = None
+    if any(part.extras is not None for part in parts):
+        extras = np.concatenate([part._all_extras() for part in parts])
+    return Points(
+        np.concatenate([part.table for part in parts]), first.outputs, first.n_var, extras
+    )

@@ -1,30 +1,35 @@
 """Run any method by ask and tell. What all methods need is here, once."""
 
+import copy
 import math
 import warnings
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .feedback import Feedback, SearchState, extent, perturbation, spread
 from .horizon import ENDLESS, Horizon
 from .method import Method
-from .points import Outputs, Points
+from .pending import NO_TICKET, Pending
+from .points import Outputs, Points, joined
+from .record import Record
 from .space import Array, Space
 from .visited import Repair, Visited
+
+_WORKERS_REMEMBERED = 0.99  # from one request to the next, so that a smaller number takes over
 
 
 class Search:
     """Stands between a method and a front end.
 
-    The method proposes whole batches in the unit cube. The front end gets valid points, in
-    parts if the budget is short, and the method learns once its whole batch has come back.
+    The method proposes in the unit cube, and the front end gets valid points. Most methods
+    propose a whole batch, which goes out in parts if need be, and learn once all of it is back.
+    One that `overlaps` is asked for more whenever several workers are at hand.
     """
 
     state_revision = 1
     # The evaluations, generations and seconds that had passed when the method started.
     origin: tuple[int, int, float] = (0, 0, 0.0)
+    workers = 1.0  # how many points the front end has lately had out at once
 
     def __init__(
         self,
@@ -51,13 +56,13 @@ class Search:
         self.extent = 1.0
         self.steps: list[Array] = []
         self.steps_complete = False
-        # The batch in hand: the user's start, what the method proposed, and what has come back.
-        self.given = np.empty((0, space.n_var))
+        self.offspring: list[Points] = []  # what the present or just ended generation was told
+        self.generation_ended = False
+        self.given = np.empty((0, space.n_var))  # the user's start, until it is proposed
         self.parents: Array | None = None
-        self.proposed: Array | None = None
-        self.waiting: Array | None = None
-        self.returned: Points | None = None
-        self.n_asked = 0
+        self.proposed: tuple[Array, list[int] | None] | None = None  # before any repair
+        self.pending = Pending(space.n_var)
+        self.returned: Points | None = None  # what the method has yet to learn
         self.last_batch = False
         self.is_whole = True  # false from an error inside the method on
         if feedback is not None:
@@ -89,9 +94,28 @@ class Search:
         return self.horizon.progress(self.n_eval, self.generation, self.seconds)
 
     @property
+    def best(self) -> Record:
+        """The record, with any results that wait for the rest of their batch."""
+        if not self.pending.held:
+            return self.record
+        record = copy.copy(self.record)
+        record.add(self.pending.held_points())
+        return record
+
+    @property
     def population(self) -> Points:
         """The method's points or, before it has any, those evaluated so far."""
-        return self.method.shown() if self.started else self.returned or self.latest
+        return self.method.shown() if self.started else joined(self.evaluated() or [self.latest])
+
+    @property
+    def overlapping(self) -> bool:
+        return self.pending.tickets is not None
+
+    def evaluated(self) -> list[Points]:
+        """The evaluated points that are still at hand, besides the best."""
+        known = self.method.evaluated() if self.started else []
+        known += [] if self.returned is None else [self.returned]
+        return known + [points for _, points in self.pending.held]
 
     def warm_start(self, X: Array, values: Array, known: Array, extras: Array | None) -> None:
         """Start from the user's points. The `values` of the `known` rows are believed."""
@@ -110,15 +134,13 @@ class Search:
             extras = None if extras is None else extras[usable]
             self._keep(self.points(X[usable], values[usable], extras))
 
-    def evaluated(self) -> list[Points]:
-        """The evaluated points that are still at hand, besides the best."""
-        held = self.method.evaluated() if self.started else []
-        return held if self.returned is None else [*held, self.returned]
-
     def restart(
         self, best: Points, points: Points, n_eval: int, generation: int, seconds: float
     ) -> None:
-        """Take over a run of which `points` remain. The method plans for what is left of it."""
+        """Take over a run of which `points` remain. The method plans for what is left of it.
+
+        The search must be new. The record is made of `best`.
+        """
         self.n_eval, self.generation, self.seconds = n_eval, max(generation - 1, 0), seconds
         self.origin = max(n_eval - len(points), 0), self.generation, seconds
         self.given, self.returned, self.latest = self.given[:0], points or None, points
@@ -129,47 +151,55 @@ class Search:
         self.horizon = ENDLESS
 
     def ask(self, limit: float = math.inf, repair: Repair | None = None) -> Array:
-        """The next points, at most `limit`, and the same again until they are told.
+        """The next batch, of at most `limit` points, and the same again until they are told.
 
-        Their ids are `n_eval`, `n_eval + 1` and so on. There are none once the space is used up.
+        Their ids are `pending.ids`. There are none once the space is used up.
         """
-        while self.waiting is None:
-            self._prepare_batch(repair)
-        self.n_asked = int(min(self.n_asked or len(self.waiting), limit))
-        return self.waiting[: self.n_asked].copy()
+        pending = self.pending
+        if pending.ids and not pending.together:
+            return pending.out.copy()
+        size = self.method.batch_size() or (round(self.workers) if self.overlapping else math.inf)
+        if not pending.ids:
+            self._have_waiting(min(size, limit), repair)
+        n = min(len(pending.ids) or min(len(pending.X), size), limit)
+        return pending.send_together(int(n), self.n_eval)
 
-    def sort_ids(self, ids: Sequence[Any]) -> Array:
-        """The order that puts told points as they were asked. Every id must come back, once."""
-        expected = range(self.n_eval, self.n_eval + self.n_asked)
-        pending = f"ids {expected[0]} to {expected[-1]} are" if expected else "nothing is"
-        for point_id in ids:
-            if point_id not in expected:
-                raise ValueError(
-                    f"A point has the unknown id {point_id!r}, while {pending} pending. Give "
-                    "back the points of the latest batch, or copies of them, once."
-                )
-        if len(ids) != len(expected) or len(set(ids)) != len(ids):
-            missing = sorted(set(expected) - set(ids))
-            fault = f"ids {missing} are missing" if missing else "one is there twice"
-            raise ValueError(f"Every pending point must come back once, but {fault}.")
-        return np.argsort(ids)
+    def ask_more(self, n: int, limit: float = math.inf, repair: Repair | None = None) -> Array:
+        """Up to `n` new points, and at most `limit`. Their ids are the last of `pending.ids`."""
+        pending = self.pending
+        self.workers = max(len(pending.ids) + n, _WORKERS_REMEMBERED * self.workers)
+        if self.workers > 1 and not self.overlapping and self.method.overlaps():
+            self._stop_waiting()
+        if n := int(min(n, limit)):
+            self._have_waiting(n, repair)
+        return pending.send_more(n, self.n_eval + len(pending.ids))
 
     @staticmethod
     def check_told(X: Array) -> None:
         if not np.isfinite(X).all():
             raise ValueError("A told point holds NaN or infinity: its coordinates must be finite.")
 
-    def tell(self, X: Array, values: Array, extras: Array | None = None) -> bool:
-        """Take the asked points as they were evaluated, and say whether a generation ended."""
-        if not self.n_asked or self.waiting is None:
+    def tell(
+        self, X: Array, values: Array, extras: Array | None = None, ids: list[int] | None = None
+    ) -> bool:
+        """Take points as they were evaluated, and say whether a generation ended.
+
+        `ids` are theirs, in rising order. By default they are all that are out.
+        """
+        pending = self.pending
+        ids = pending.ids[:] if ids is None else ids
+        if not ids:
             raise ValueError("No points are pending: ask for some first.")
-        self.latest = self.points(X, values, extras)
-        self._keep(self.latest)
-        self.n_eval += self.n_asked
-        self.waiting, self.n_asked = self.waiting[self.n_asked :], 0
-        if self.visited is not None and len(self.visited.names) >= self.space.size:
-            self.waiting, self.last_batch = self.waiting[:0], True
-        return not len(self.waiting) and self._finish_batch()
+        points = self.latest = self.points(X, values, extras)
+        tickets = pending.take_back(ids)
+        self.n_eval += len(ids)
+        self.offspring = [points] if self.generation_ended else [*self.offspring, points]
+        if self.overlapping:
+            self._keep(points)
+            self.generation_ended = self._learn_at_once(tickets)
+        else:
+            self.generation_ended = self._take_for_the_batch(points, ids)
+        return self.generation_ended
 
     def state(self) -> SearchState:
         """The width of the search and, under feedback, its target and the steered value."""
@@ -183,7 +213,7 @@ class Search:
         return SearchState(perturbation(steps), spread(x), target, value)
 
     def warn_if_all_failed(self) -> None:
-        if len(self.record.points) and not self.record.found:
+        if len((best := self.best).points) and not best.found:
             warnings.warn(
                 f"All {self.n_eval} evaluations failed: each gave NaN or infinity for the "
                 "objective or a constraint, so there is no optimum.",
@@ -200,33 +230,65 @@ class Search:
         if self.visited is not None:
             self.visited.add(points.X)
 
-    def _prepare_batch(self, repair: Repair | None) -> None:
-        # The proposal is stored first, so that it outlives an error in the user's repair.
-        if self.proposed is None:
-            self.proposed = self._propose()
-        X = self._repaired(self.proposed, repair)
+    def _stop_waiting(self) -> None:
+        """From now on the method hears of each point at once. It gives up any open batch."""
+        pending = self.pending
+        pending.tickets, self.steps = [NO_TICKET] * len(pending.X), []
         if self.visited is not None:
-            new = self.visited.replace_repeats(X, self.rng, lambda X: self._repaired(X, repair))
-            X, self.last_batch = new, len(new) < len(X)
-        self.waiting, self.proposed = X, None
-        if not len(X):
-            self._finish_batch()
+            self.visited.add(pending.X)
+        if pending.held:
+            self._keep(pending.held_points())
+            pending.held = []
+        if self.started and self.returned is not None:
+            self._learn_at_once([NO_TICKET] * len(self.returned))
 
-    def _propose(self) -> Array:
-        before = self.horizon.progress(*self.origin)
-        self.method.progress = (self.progress - before) / (1 - before) if before < 1 else 1.0
-        if self.started:
-            self.is_whole = False
-            self.parents, candidates = self.method.propose()
-            self.is_whole = True
-            return self.space.decode(candidates, self.rng)
+    def _have_waiting(self, n: float, repair: Repair | None) -> None:
+        """Have a batch proposed if none is open or, if the method need not wait, `n` points."""
+        pending = self.pending
+        while not (self.used_up or self.last_batch):
+            if pending.n_waiting >= n if self.overlapping else len(pending.X):
+                return
+            # The proposal is stored first, so that it outlives an error in the user's repair.
+            if self.proposed is None:
+                self.proposed = self._propose(n - pending.n_waiting)
+            X = self._repaired(self.proposed[0], repair)
+            if self.visited is not None:
+                new = self.visited.replace_repeats(X, self.rng, lambda X: self._repaired(X, repair))
+                X, self.last_batch = new, len(new) < len(X)
+                if self.overlapping:
+                    self.visited.add(X)
+            pending.add(X, self.proposed[1])
+            self.proposed = None
+            if not len(pending.X):
+                self._finish_batch()
+
+    def _propose(self, n: float) -> tuple[Array, list[int] | None]:
+        method, before = self.method, self.horizon.progress(*self.origin)
+        method.progress = (self.progress - before) / (1 - before) if before < 1 else 1.0
+        if not self.started:
+            return self._first_sample(n), None
+        self.is_whole, tickets = False, None
+        if self.overlapping:
+            method.workers = round(self.workers)
+            candidates, tickets = method.propose_more(int(n), self.space.encode(self.pending.X))
+        else:
+            self.parents, candidates = method.propose()
+        self.is_whole = True
+        return self.space.decode(candidates, self.rng), tickets
+
+    def _first_sample(self, n: float) -> Array:
         given, self.given = self.given, self.given[:0]
         if self.visited is not None:
             _, first = np.unique(given, axis=0, return_index=True)
             given = given[np.sort(first)]
             given = given[self.visited.is_new(given)]
-        missing = self.method.first_size() - len(given) - len(self.returned or ())
-        if missing <= 0:
+        at_hand = len(given) + len(self.returned or ()) + len(self.pending.X)
+        missing = max(self.method.first_size() - at_hand, 0)
+        if size := self.method.batch_size():
+            missing += -(len(given) + missing) % size
+        elif self.overlapping and (missing or len(given) or len(self.pending.X)):
+            missing = max(missing, int(n) - len(given))  # no worker waits for the sample
+        if not missing:
             return given
         return np.concatenate([given, self.space.decode(self.method.first_points(missing))])
 
@@ -238,11 +300,39 @@ class Search:
             raise ValueError(f"repair must return finite numbers of the shape {X.shape} it got.")
         return self.space.confine(repaired)
 
+    def _take_for_the_batch(self, points: Points, ids: list[int]) -> bool:
+        pending = self.pending
+        if pending.held or not pending.together:
+            pending.held.append((ids, points))
+            if len(pending.X):
+                return False
+            points, pending.held = pending.held_points(), []
+        self._keep(points)
+        if self.visited is not None and len(self.visited.names) >= self.space.size:
+            pending.X, self.last_batch = pending.X[:0], True
+        return not len(pending.X) and self._finish_batch()
+
+    def _learn_at_once(self, tickets: list[int]) -> bool:
+        if self.visited is not None and len(self.visited.names) >= self.space.size:
+            self.last_batch = True
+        if not self.started and not self.last_batch:
+            enough = len(self.returned or ()) >= self.method.first_size()
+            return enough and not self.pending.n_waiting and self._finish_batch()
+        points, self.returned = self.returned, None
+        if self.last_batch or points is None:
+            self.used_up = not len(self.pending.X)
+            return False
+        self.is_whole = False
+        n_generations = self.method.learn_some(points, tickets)
+        self.generation += n_generations
+        self.is_whole = True
+        return n_generations > 0
+
     def _finish_batch(self) -> bool:
         if self.last_batch or self.returned is None:
             self.used_up = True
             return False
-        points, self.returned, self.waiting = self.returned, None, None
+        points, self.returned = self.returned, None
         self.is_whole = False
         if self.started:
             n_generations = self._learn(points)

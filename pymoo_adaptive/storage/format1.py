@@ -118,9 +118,25 @@ def _upgrade(reader: Reader) -> None:
         if not isinstance(stored, Stored):
             continue
         state = stored.state
+        if stored.name == "search":
+            _upgrade_search(state)
         if stored.name in ("adaptive search", "group search", "scout") and "plan" in state:
             state["plan"] = [Stored("stage", _STAGES[stage]) for stage in state["plan"]]
             state["stage"] = Stored("stage", _STAGES[state["stage"]]) if state["stage"] else None
+
+
+def _upgrade_search(search: dict[str, Any]) -> None:
+    waiting, n_asked, first = search.pop("waiting"), search.pop("n_asked"), search["n_eval"]
+    pending = {
+        "X": search["given"][:0] if waiting is None else waiting,
+        "ids": list(range(first, first + n_asked)),
+        "together": True,
+        "tickets": None,
+        "held": [],
+    }
+    search |= {"pending": Stored("pending", pending), "offspring": [], "generation_ended": False}
+    if search["proposed"] is not None:
+        search["proposed"] = search["proposed"], None
 
 
 def _pymoo_additions(reader: Reader, run: dict[str, Any], problem: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.feedback import Feedback
-from ..core.points import Points
+from ..core.points import Points, joined
 from ..core.search import Search
 from ..core.space import Array
 from .codec import LostStateError, revived
@@ -36,7 +36,7 @@ def paid_layer(search: Search) -> dict[str, Any]:
         "outputs": asdict(search.outputs),
         **{name: getattr(search, name) for name in COUNTS},
         "generator": search.rng,
-        "best": _rows(search.record.points),
+        "best": _rows(search.best.points),
         "evaluated": [_rows(points) for points in held],
         "visited": None if search.visited is None else search.visited.rows(),
     }
@@ -111,7 +111,7 @@ class StoredSearch:
         paid = self.paid
         tables = [paid["best"], *paid["evaluated"]]
         parts = [new.points(rows["X"], rows["values"], rows["extras"]) for rows in tables]
-        points = sum(parts[1:], parts[0])
+        points = joined(parts)
         first: Array = np.sort(np.unique(points.X, axis=0, return_index=True)[1])
         new.rng.bit_generator.state = paid["generator"].bit_generator.state
         if new.feedback is not None:

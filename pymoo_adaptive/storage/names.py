@@ -14,6 +14,7 @@ _SEARCH, _SURROGATE = "methods.adaptive.search", "methods.adaptive.surrogate"
 #: The classes that make up a search, and where each is today.
 STATE_CLASSES = {
     "search": "core.search:Search",
+    "pending": "core.pending:Pending",
     "space": "core.space:Space",
     "points": "core.points:Points",
     "outputs": "core.points:Outputs",
