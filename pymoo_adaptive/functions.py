@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem
-from pymoo.core.variable import Variable
+from pymoo.core.variable import Integer, Real, Variable
 
 from .core.parameters import Number
 from .core.space import Array, as_numbers
@@ -191,7 +191,7 @@ def _read_vars(variables: Any) -> dict[str, Any]:
                 f"vars[{name!r}]={variable!r} is not allowed: use Real(bounds=(low, up)), "
                 "Integer, Binary or Choice from pymoo.core.variable."
             )
-        if hasattr(variable, "bounds"):
+        if isinstance(variable, Real | Integer):
             _check_pair(f"vars[{name!r}].bounds", as_numbers("bounds", variable.bounds))
     return {"vars": dict(variables)}
 

@@ -71,7 +71,7 @@ def test_a_wrong_argument_is_named(arguments, cause):
 
 def test_one_nan_fails_the_whole_evaluation():
     F, G = as_problem(lambda x: np.nan, BOX, weights=(1, -1), n_ieq_constr=1).evaluate(np.zeros(2))
-    assert (F == np.inf).all() and (G == np.inf).all()
+    assert np.isposinf([*F, *G]).all()
 
 
 def test_it_maximises_whatever_the_function_does_to_its_argument():
