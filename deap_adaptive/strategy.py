@@ -16,6 +16,7 @@ from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.search import Search
 from pymoo_adaptive.core.space import Space, as_numbers, per_variable
+from pymoo_adaptive.storage.tables.start import is_table
 
 from .individuals import (
     Factory,
@@ -30,6 +31,7 @@ from .individuals import (
     to_single_precision,
     weights_of,
 )
+from .start import TableStart
 
 _EXAMPLE = """
     >>> from deap import base, benchmarks, creator
@@ -65,8 +67,9 @@ class MethodStrategy(FrontEnd):
         Give it when you use another loop.
     integer : bool or sequence of bool
         Which variables are whole numbers.
-    sampling : array or sequence of individuals, optional
-        The first points, of any number. Those with a valid fitness are not evaluated again.
+    sampling : array, sequence of individuals, DataFrame or path, optional
+        The first points, of any number. A path is that of a CSV file or of a journal. Points that
+        have their fitness are not evaluated again.
     seed : int, optional
         By default it is drawn from the `random` module, so that `random.seed` is enough.
     """
@@ -185,8 +188,13 @@ class MethodStrategy(FrontEnd):
     def _read_start(self) -> Any:
         """The rows, costs, evaluated mask and signs of `sampling`, copied in case it changes."""
         start = self.sampling
+        if is_table(start):
+            return TableStart(start)
         if start is not None and not isinstance(start, Sequence | np.ndarray):
-            raise TypeError(f"sampling={start!r} is not allowed: use an array or individuals.")
+            raise TypeError(
+                f"sampling={start!r} is not allowed: use an array, individuals, a DataFrame, or "
+                "the path of a CSV file or of a journal."
+            )
         if start is None or not len(start):
             return None
         start = [start] if np.isscalar(start[0]) else start
@@ -234,7 +242,9 @@ class MethodStrategy(FrontEnd):
     def _first_search(self) -> Search:
         rng = new_generator() if self.seed is None else np.random.default_rng(self.seed)
         search = self._blank_search(rng)
-        if self._start is not None:
+        if isinstance(self._start, TableStart):
+            self._start.give_to(search, self._signs)
+        elif self._start is not None:
             X, costs, known, all_signs = self._start
             for signs in all_signs:
                 self._check_signs("sampling", signs)

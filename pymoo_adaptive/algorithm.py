@@ -26,6 +26,7 @@ from .adapter.populations import (
     split_extras,
     to_population,
 )
+from .adapter.start import warm_start
 from .adapter.variables import variables_of
 from .callbacks import BatchCallback, callbacks_in
 from .core.front_end import FrontEnd
@@ -86,8 +87,9 @@ class MethodAlgorithm(FrontEnd, Algorithm):
     max_evals : int, optional
         The number of evaluations over which schedules run. By default the termination's limit.
         Without a termination it also ends the run.
-    sampling : Sampling, array or Population, optional
-        The first points, of any number. Evaluated individuals are not evaluated again.
+    sampling : Sampling, array, Population, DataFrame or path, optional
+        The first points, of any number. A path is that of a CSV file or of a journal. Points that
+        have their values are not evaluated again.
     repair : Repair, optional
         Applied to every point before it is evaluated. The method learns from the result.
     termination, output, display, callback, archive, evaluator : optional
@@ -293,18 +295,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         if callable(start):
             n = self._search.method.first_size()
             start = start(self.problem, n, algorithm=self, random_state=self.random_state)
-        start = [start] if isinstance(start, Individual) else start
-        if not isinstance(start, list | tuple | np.ndarray):
-            raise TypeError(
-                f"sampling={start!r} is not allowed: use a Sampling, an array or a Population."
-            )
-        if not len(start):
-            return
-        if not isinstance(start[0], Individual):
-            rows = [start] if np.isscalar(start[0]) else start
-            start = [Individual(X=point) for point in rows]
-        X = self._variables.from_pymoo("sampling", [individual.X for individual in start])
-        self._search.warm_start(X, *read_values(start, self._search.outputs), read_extras(start))
+        warm_start(self._search, start, self.problem, self._variables)
 
     def _individuals(self, X: Array) -> Population:
         """For the points that went out last."""

@@ -1,0 +1,72 @@
+"""Read the first points of a run from what `sampling` holds."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.problem import Problem
+
+from ..core.search import Search
+from ..core.space import Array
+from ..storage.tables.columns import Schema
+from ..storage.tables.start import is_table, read_start
+from .populations import read_extras, read_values
+from .variables import Variables
+
+
+def warm_start(search: Search, start: Any, problem: Problem, variables: Variables) -> None:
+    """Give the search a table, an array or individuals."""
+    if is_table(start):
+        search.warm_start(*read_start(start, _schema_of(problem, search)), None)
+        return
+    start = [start] if isinstance(start, Individual) else start
+    if not isinstance(start, list | tuple | np.ndarray):
+        raise TypeError(
+            f"sampling={start!r} is not allowed: use a Sampling, an array, a Population, a "
+            "DataFrame, or the path of a CSV file or of a journal."
+        )
+    if not len(start):
+        return
+    if not isinstance(start[0], Individual):
+        rows = [start] if np.isscalar(start[0]) else start
+        start = [Individual(X=point) for point in rows]
+    X = variables.from_pymoo("sampling", [individual.X for individual in start])
+    values, known = read_values(start, search.outputs)
+    known |= [_has_failed(individual) for individual in start]
+    _warn_of_lacking_values(start, known, problem)
+    search.warm_start(X, values, known, read_extras(start))
+
+
+def _schema_of(problem: Problem, search: Search) -> Schema:
+    named = {}
+    for name, variable in (getattr(problem, "vars", None) or {}).items():
+        options = getattr(variable, "options", None)
+        named[str(name)] = None if options is None else list(options)
+    return Schema(search.space, search.outputs, named or None, signs_of(problem))
+
+
+def signs_of(problem: Problem) -> list[float]:
+    """1 for each objective that `as_problem` was told to maximise, and otherwise -1."""
+    # A user's own class may well have `weights` that mean something else.
+    weights = getattr(problem, "weights", None) if hasattr(problem, "__wrapped__") else None
+    return [-1.0] * problem.n_obj if weights is None else np.sign(weights).tolist()
+
+
+def _objectives_of(individual: Individual) -> list[float]:
+    return [value for value in np.ravel(individual.F).tolist() if value is not None]
+
+
+def _has_failed(individual: Individual) -> bool:
+    return not np.isfinite(_objectives_of(individual)).all()
+
+
+def _warn_of_lacking_values(start: Any, known: Array, problem: Problem) -> None:
+    rows = [row for row in np.flatnonzero(~known) if _objectives_of(start[row])]
+    if rows:
+        warnings.warn(
+            f"{len(rows)} points in sampling have F, but not the {problem.n_obj} values in F, "
+            f"{problem.n_ieq_constr} in G and {problem.n_eq_constr} in H that the problem gives, "
+            "so they are evaluated again. Set those too, to save the evaluations.",
+            stacklevel=2,
+        )

@@ -1,0 +1,1 @@
+"""Tables of points that users bring: DataFrames, CSV files and journals."""

@@ -1,0 +1,96 @@
+"""What a cell means as a variable's value or as an output."""
+
+import math
+import re
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from .numerals import number_in
+
+_TRUE = ("true", "yes", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "ja", "oui")
+_FALSE = ("false", "no", "falsch", "faux", "falso", "onwaar", "nein", "non")
+_TRUTHS = dict.fromkeys(_TRUE, True) | dict.fromkeys(_FALSE, False)
+_BLANKS = {"", "-", "\u2013", "\u2014", "none", "null", "<na>"}
+_FAILURE = re.compile(
+    r"[+\-\u2212]?(nan|inf|infinity|\u221e)|n/?a|#[\w/]+[!?]|#n/?[avd]"
+    r"|fail(ed|ure)?|error|crash(ed)?|time(d )?-?out"
+)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
+
+
+def is_nan(cell: Any) -> bool:
+    return isinstance(cell, float) and math.isnan(cell)
+
+
+def says_failed(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_FAILURE.fullmatch(cell.strip().lower()))
+
+
+def truth_in(cell: Any) -> bool | None:
+    if isinstance(cell, str):
+        return _TRUTHS.get(cell.strip().lower())
+    return bool(cell) if isinstance(cell, bool | np.bool_) else None
+
+
+class CellReader:
+    """Reads the cells of one column. A `ValueError` says what is wrong with one."""
+
+    def __init__(self, table_marks: set[str], column_marks: set[str]) -> None:
+        self.marks = table_marks, column_marks
+
+    def output(self, cell: Any) -> float | None:
+        """None for a value that is yet to be found, and NaN for a failure."""
+        if (number := self._number(cell)) is not None or is_blank(cell):
+            return number
+        if says_failed(cell):
+            return math.nan
+        raise ValueError('write a number, "failed", or nothing to have the point evaluated')
+
+    def coordinate(self, cell: Any, binary: bool) -> float:
+        number = self._number(cell)
+        if number is None and binary:
+            number = truth_in(cell)
+        if number is None or not math.isfinite(number):
+            raise ValueError("write TRUE or FALSE" if binary else "write a plain, finite number")
+        return number
+
+    def option(self, cell: Any, options: list[Any]) -> int:
+        """The index of the option, by the strictest likeness that any has to the cell."""
+        for index, option in enumerate(options):
+            if option is cell:
+                return index
+        text, truth = str(cell).strip(), truth_in(cell)
+        likenesses = (
+            lambda option: type(option) is type(cell) and np.array_equal(option, cell),
+            lambda option: str(option).strip() == text,
+            lambda option: str(option).strip().casefold() == text.casefold(),
+            lambda option: truth is not None and truth_in(option) is truth,
+            lambda option: isinstance(option, Number) and option == self._number(cell),
+            lambda option: option is None and (is_blank(cell) or is_nan(cell)),
+            # A spreadsheet turns the label "01" into the number 1.
+            lambda option: isinstance(option, str) and self._same_number(option, cell),
+        )
+        # Text has no type, so it cannot tell the option "1" from the option 1.
+        for alike in likenesses[isinstance(cell, str) :]:
+            found = [index for index, option in enumerate(options) if alike(option)]
+            if len({repr(options[index]) for index in found}) > 1:
+                raise ValueError(f"it fits each of the options {[options[i] for i in found]}")
+            if found:
+                return found[0]
+        raise ValueError(f"use one of {options}")
+
+    def _same_number(self, option: str, cell: Any) -> bool:
+        number = self._number(cell)
+        return number is not None and number == number_in(option, {"."}, {"."})
+
+    def _number(self, cell: Any) -> float | None:
+        if isinstance(cell, str):
+            return number_in(cell.strip(), *self.marks)
+        if isinstance(cell, list | tuple | np.ndarray):
+            return self._number(np.ravel(cell).item()) if np.size(cell) == 1 else None
+        return float(cell) if hasattr(cell, "__float__") else None

@@ -1,0 +1,66 @@
+"""Tell a table's points from its units, totals and notes."""
+
+import re
+import warnings
+from typing import Any
+
+from .cells import is_blank, is_nan, truth_in
+from .columns import Columns, Schema, key_of
+from .numerals import readings
+from .sheet import Sheet
+
+_SUMMARY = re.compile(r"((grand|sub)?totals?|sum(me)?|gesamt|somme|mean|average|mittelwert):?")
+_LIKE_A_NUMBER = re.compile(r"[^\w\[(#]*\d")
+
+
+def keep_points(sheet: Sheet, columns: Columns, schema: Schema) -> None:
+    """Leave in the sheet only the rows that are points, each as wide as the header."""
+    choices = {i for i, options in zip(columns.variables, schema.options, strict=True) if options}
+    labels = {key_of(str(option)) for options in schema.options for option in options or ()}
+    used, kept, notes = columns.used, [], []
+
+    def is_value(index: int, cell: Any) -> bool:
+        if not isinstance(cell, str):
+            return index in choices or not (cell is None or is_nan(cell))
+        known = index in choices and key_of(cell) in labels
+        return known or bool(_LIKE_A_NUMBER.match(cell)) or truth_in(cell) is not None
+
+    for row, cells in enumerate(sheet.rows):
+        first = next((cell for cell in cells if not is_blank(cell)), None)
+        label = key_of(first) if isinstance(first, str) and first[:1].isalpha() else ""
+        if _SUMMARY.fullmatch(label) and label not in labels:
+            notes.append(row)
+        elif cells == sheet.header:
+            continue
+        elif any(is_value(i, cells[i]) for i in used if i < len(cells)):
+            kept.append(row)
+        elif row and any(isinstance(cell, str) and not is_blank(cell) for cell in cells):
+            notes.append(row)  # the first may hold units, which need no remark
+    if notes:
+        warnings.warn(
+            f"{sheet.place(notes[0])}, is left out, as a total or a note and not a point"
+            + (f", and so are {len(notes) - 1} more." if len(notes) > 1 else "."),
+            stacklevel=2,
+        )
+    sheet.keep(kept)
+    _fit_to_header(sheet, used)
+
+
+def _fit_to_header(sheet: Sheet, used: list[int]) -> None:
+    """Refuse a row whose cells may have slipped into other columns, and fill up the rest."""
+    width, lengths = len(sheet.header), {len(cells) for cells in sheet.rows}
+    if lengths <= {width}:
+        return
+    longest = max(sheet.rows, key=len)[:width]
+    ignored_numbers = [i for i, cell in enumerate(longest) if i not in used and readings(cell)]
+    for row, cells in enumerate(sheet.rows):
+        uneven = sheet.delimiter == "," and len(lengths) > 1
+        too_long = len(cells) > width and (uneven or any(cells[width:]))
+        too_short = max(used) < len(cells) <= max(ignored_numbers, default=0)
+        if too_long or too_short:
+            raise ValueError(
+                f"{sheet.place(row)}, has {len(cells)} cells but the header has {width}. Give "
+                "each column one heading and one cell, and put quotes around a number or a text "
+                f"that holds {sheet.delimiter!r}."
+            )
+        cells += [""] * (width - len(cells))

@@ -1,0 +1,176 @@
+"""Read the first points of a run from a table."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.space import Array
+from ..journal import is_journal, read_journal
+from ..journal_format import COUNTS
+from .cells import CellReader, is_nan, says_failed
+from .columns import Columns, Schema
+from .numerals import marks_in
+from .rows import keep_points
+from .sheet import Sheet, sheet_of_file, sheet_of_frame
+
+
+def is_table(source: Any) -> bool:
+    """Whether it is a path or a DataFrame."""
+    pandas = sys.modules.get("pandas")
+    is_frame = pandas is not None and isinstance(source, pandas.DataFrame)
+    return is_frame or isinstance(source, str | os.PathLike)
+
+
+def read_start(source: Any, schema: Schema) -> tuple[Array, Array, Array]:
+    """The points, their values with objectives to be minimised, and which rows have values."""
+    if isinstance(source, str | os.PathLike):
+        name, path = f"sampling={str(source)!r}", _existing(source)
+        source = read_journal(path) if is_journal(path) else _sheet_of_csv(path, name, schema)
+    else:
+        name = "sampling"
+    stored = None if isinstance(source, Sheet) else source.attrs.get("problem")
+    of_journal = isinstance(stored, dict)
+    if of_journal:
+        schema = _as_in_journal(schema, source.attrs["problem"], name)
+    sheet = source if isinstance(source, Sheet) else sheet_of_frame(source, name)
+    columns = Columns(sheet.header, schema, name, exact=of_journal)
+    keep_points(sheet, columns, schema)
+    if not sheet.rows and sheet.delimiter:
+        raise ValueError(f"{sheet.name} has a header but no points.")
+    readers = _readers(sheet, columns.used)
+    X = _read_variables(sheet, columns, schema, readers)
+    values, known = _read_outputs(sheet, columns, schema, readers)
+    values[:, : schema.outputs.n_obj] *= -np.array(schema.signs)
+    return X, values, known
+
+
+class MissingTable(FileNotFoundError, TypeError):
+    """Also a `TypeError`, since the text may be meant as something other than a path."""
+
+
+def _existing(source: str | os.PathLike[str]) -> Path:
+    if not (path := Path(source).expanduser()).is_file():
+        raise MissingTable(
+            f"sampling={str(source)!r} is not allowed: there is no such file. Use the path of a "
+            "CSV file or of a journal, a DataFrame, or the points themselves."
+        )
+    return path
+
+
+def _sheet_of_csv(path: Path, name: str, schema: Schema) -> Sheet:
+    labels = [str(option) for options in schema.options for option in options or ()]
+    return sheet_of_file(path, name, schema.is_heading, schema.names + labels)
+
+
+def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
+    """The schema under the journal's names for its columns, if it is of the same problem."""
+    facts = {
+        "the variables": (sorted(stored["variables"]), sorted(schema.names)),
+        "[n_obj, n_ieq_constr, n_eq_constr]": (
+            [stored[count] for count in COUNTS.values()],
+            list(schema.sizes.values()),
+        ),
+        "weights with the signs": (np.sign(stored["weights"]).tolist(), schema.signs),
+    }
+    for fact, (theirs, ours) in facts.items():
+        if theirs != ours:
+            raise ValueError(
+                f"{name} is the journal of another problem: it has {fact} {theirs}, not {ours}. "
+                "To use only its points, pass them as an array."
+            )
+    column_of = dict(zip(stored["variables"], stored["columns"], strict=True))
+    variables = zip(schema.names, schema.options, strict=True)
+    return replace(schema, variables={column_of[key]: options for key, options in variables})
+
+
+def _readers(sheet: Sheet, used: list[int]) -> dict[int, CellReader]:
+    marks = {index: marks_in(cells[index] for cells in sheet.rows) for index in used}
+    in_table: set[str] = set().union(*marks.values())
+    if not in_table and (sheet.delimiter in (",", None) or len(sheet.header) == 1):
+        in_table = {"."}
+    return {index: CellReader(in_table, marks[index]) for index in used}
+
+
+def _read_column(sheet: Sheet, index: int, read: Callable[[Any], Any]) -> list[Any]:
+    values = []
+    for row, cells in enumerate(sheet.rows):
+        try:
+            values.append(read(cells[index]))
+        except ValueError as error:
+            raise ValueError(
+                f"{sheet.place(row)}, has {sheet.header[index]}={cells[index]!r}: {error}."
+            ) from None
+    return values
+
+
+def _read_variables(
+    sheet: Sheet, columns: Columns, schema: Schema, readers: dict[int, CellReader]
+) -> Array:
+    space = schema.space
+    binary = space.integer & (space.low >= 0) & (space.high <= 1)
+    X = np.empty((len(sheet.rows), space.n_var))
+    for place, (index, options) in enumerate(zip(columns.variables, schema.options, strict=True)):
+        if options:
+            X[:, place] = _read_column(
+                sheet, index, partial(readers[index].option, options=options)
+            )
+        else:
+            read = partial(readers[index].coordinate, binary=binary[place])
+            X[:, place] = _read_column(sheet, index, read)
+    return X
+
+
+def _read_outputs(
+    sheet: Sheet, columns: Columns, schema: Schema, readers: dict[int, CellReader]
+) -> tuple[Array, Array]:
+    n_obj, names = schema.outputs.n_obj, schema.output_names
+    values = np.full((len(sheet.rows), len(names)), np.nan)
+    given = np.zeros(values.shape, dtype=bool)
+    for place, index in enumerate(columns.outputs):
+        if index is not None:
+            column = _read_column(sheet, index, readers[index].output)
+            values[:, place] = np.array(column, dtype=float)
+            given[:, place] = [value is not None for value in column]
+    failed = (given & ~np.isfinite(values)).any(axis=1)
+    if columns.status is not None:
+        failed |= np.array([says_failed(cells[columns.status]) for cells in sheet.rows], dtype=bool)
+    else:
+        _warn_of_gaps(sheet, columns, names)
+    values[failed] = np.nan
+    for row in np.flatnonzero(given[:, :n_obj].any(axis=1) & ~given.all(axis=1) & ~failed):
+        lacking = ", ".join(np.array(names)[~given[row]])
+        raise ValueError(
+            f"{sheet.place(row)}, has a value in F but lacks {lacking}. Add what it lacks, or "
+            "empty its F to have the point evaluated again."
+        )
+    others = [h for i, h in enumerate(sheet.header) if h and i not in columns.variables]
+    if others and all(index is None for index in columns.outputs[:n_obj]):
+        warnings.warn(
+            f"{sheet.name} has no column {', '.join(names[:n_obj])}, so every point is evaluated. "
+            f"If the objective is among {others[:12]}, rename it.",
+            stacklevel=2,
+        )
+    return values, given.all(axis=1) | failed
+
+
+def _warn_of_gaps(sheet: Sheet, columns: Columns, names: list[str]) -> None:
+    """pandas fills a gap with NaN, so in a DataFrame a failure and a gap look the same."""
+    for name, index in zip(names, columns.outputs, strict=True):
+        rows = [
+            r for r, cells in enumerate(sheet.rows) if index is not None and is_nan(cells[index])
+        ]
+        if rows:
+            warnings.warn(
+                f"{sheet.place(rows[0])}, has NaN in {name}. Such rows count as failed, and are "
+                "not evaluated. To have them evaluated, pass frame.convert_dtypes(), which turns "
+                "NaN into pandas.NA. To mark a failure without this warning, use infinity.",
+                stacklevel=2,
+            )
+            return
