@@ -129,6 +129,12 @@ def test_mixed_variables_read_back(saved):
         assert started(start, vars=variables, n_eq_constr=1)[0].get("X").tolist() == points
 
 
+def test_other_cells_settle_what_a_mark_means(saved):
+    variables = {"n": Integer(bounds=(0, 5000)), "colour": Choice(options=["rot", "gr\xfcn"])}
+    known, _ = started(saved("n;colour;F\n1.200;Gru\u0308n;1,125\n3;rot;0,5"), vars=variables)
+    assert known[0].X == {"n": 1200, "colour": "gr\xfcn"} and known[0].F == 1.125
+
+
 def test_a_failed_row_needs_no_constraints(saved):
     text = "x0,x1,F,G,status\n1,1,failed,,\n2,2,#N/A,,\n3,3,-inf,,\n4,4,,,timeout\n5,5,1,0,ok"
     population = Population.new(X=np.ones((5, 2)), F=np.full((5, 1), np.nan))

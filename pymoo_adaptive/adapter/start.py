@@ -8,6 +8,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
 from ..core.search import Search
+from ..core.signs import signs_of
 from ..core.space import Array
 from ..storage.tables.columns import Schema
 from ..storage.tables.start import is_table, read_start
@@ -44,13 +45,6 @@ def _schema_of(problem: Problem, search: Search) -> Schema:
         options = getattr(variable, "options", None)
         named[str(name)] = None if options is None else list(options)
     return Schema(search.space, search.outputs, named or None, signs_of(problem))
-
-
-def signs_of(problem: Problem) -> list[float]:
-    """1 for each objective that `as_problem` was told to maximise, and otherwise -1."""
-    # A user's own class may well have `weights` that mean something else.
-    weights = getattr(problem, "weights", None) if hasattr(problem, "__wrapped__") else None
-    return [-1.0] * problem.n_obj if weights is None else np.sign(weights).tolist()
 
 
 def _objectives_of(individual: Individual) -> list[float]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from numbers import Number
 from typing import Any
 
@@ -37,6 +38,10 @@ def truth_in(cell: Any) -> bool | None:
     return bool(cell) if isinstance(cell, bool | np.bool_) else None
 
 
+def _folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 class CellReader:
     """Reads the cells of one column. A `ValueError` says what is wrong with one."""
 
@@ -68,7 +73,7 @@ class CellReader:
         likenesses = (
             lambda option: type(option) is type(cell) and np.array_equal(option, cell),
             lambda option: str(option).strip() == text,
-            lambda option: str(option).strip().casefold() == text.casefold(),
+            lambda option: _folded(str(option)) == _folded(text),
             lambda option: truth is not None and truth_in(option) is truth,
             lambda option: isinstance(option, Number) and option == self._number(cell),
             lambda option: option is None and (is_blank(cell) or is_nan(cell)),

@@ -4,7 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-_SIGNS = str.maketrans("\u2212\u2013\u2010\u2011\xa0\u202f\u2009\u2019", "----   '")
+_SIGNS = str.maketrans("\u2212\u2013\u2010\u2019", "---'")
+# Only the forms that mean the same: a superscript must not become a digit.
+_SIGNS |= {ord(space): ord(" ") for space in "\xa0\u202f\u2009"}
+_SIGNS |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -40,16 +43,16 @@ def marks_in(cells: Iterable[Any]) -> set[str]:
 def number_in(text: str, table_marks: set[str], column_marks: set[str]) -> float | None:
     """The value of `text`, or None if it is no number.
 
-    1.234 and 1,234 follow the decimal mark that the rest of the table shows. To be read as
-    thousands, which is the rarer meaning, they need an example of that mark in their own column.
+    In 1.234 or 1,234 the mark is decimal if the table or the column shows no other. To mean
+    thousands, which is rarer, both must show the other.
     """
     found = readings(text)
     if len(set(found.values())) < 2:
         return next(iter(found.values()), None)
-    if len(table_marks) == 1:
-        (mark,) = table_marks
-        if mark in text or mark in column_marks:
-            return found[mark]
+    for mark, value in found.items():
+        agreeing = [marks == {mark} for marks in (table_marks, column_marks)]
+        if any(agreeing) if mark in text else all(agreeing):
+            return value
     small, large = sorted(found.values(), key=abs)
     raise ValueError(
         f"it may be {small:.3f} or {large:.0f}. Write it as {text}0 for the first, or as "

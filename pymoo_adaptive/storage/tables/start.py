@@ -44,7 +44,7 @@ def read_start(source: Any, schema: Schema) -> tuple[Array, Array, Array]:
     keep_points(sheet, columns, schema)
     if not sheet.rows and sheet.delimiter:
         raise ValueError(f"{sheet.name} has a header but no points.")
-    readers = _readers(sheet, columns.used)
+    readers = _readers(sheet, columns, schema)
     X = _read_variables(sheet, columns, schema, readers)
     values, known = _read_outputs(sheet, columns, schema, readers)
     values[:, : schema.outputs.n_obj] *= -np.array(schema.signs)
@@ -90,12 +90,17 @@ def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
     return replace(schema, variables={column_of[key]: options for key, options in variables})
 
 
-def _readers(sheet: Sheet, used: list[int]) -> dict[int, CellReader]:
-    marks = {index: marks_in(cells[index] for cells in sheet.rows) for index in used}
+def _readers(sheet: Sheet, columns: Columns, schema: Schema) -> dict[int, CellReader]:
+    marks = {index: marks_in(cells[index] for cells in sheet.rows) for index in columns.used}
     in_table: set[str] = set().union(*marks.values())
+    for index, whole, options in zip(
+        columns.variables, schema.space.integer, schema.options, strict=True
+    ):
+        if whole and not options:  # such a column has no decimals to show
+            marks[index] = in_table
     if not in_table and (sheet.delimiter in (",", None) or len(sheet.header) == 1):
         in_table = {"."}
-    return {index: CellReader(in_table, marks[index]) for index in used}
+    return {index: CellReader(in_table, marks[index]) for index in marks}
 
 
 def _read_column(sheet: Sheet, index: int, read: Callable[[Any], Any]) -> list[Any]:
@@ -144,7 +149,7 @@ def _read_outputs(
     else:
         _warn_of_gaps(sheet, columns, names)
     values[failed] = np.nan
-    for row in np.flatnonzero(given[:, :n_obj].any(axis=1) & ~given.all(axis=1) & ~failed):
+    for row in np.flatnonzero(given[:, :n_obj].any(axis=1) & ~given.all(axis=1) & ~failed).tolist():
         lacking = ", ".join(np.array(names)[~given[row]])
         raise ValueError(
             f"{sheet.place(row)}, has a value in F but lacks {lacking}. Add what it lacks, or "
