@@ -1,8 +1,10 @@
 """Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
 
 from pymoo_adaptive.core.feedback import Feedback, SearchState
-from pymoo_adaptive.plots import plot_search_state
+from pymoo_adaptive.plots import plot_run, plot_search_state
+from pymoo_adaptive.running.evaluation import point_id
 from pymoo_adaptive.storage.checkpoint import Checkpoint
+from pymoo_adaptive.storage.journal import read_journal
 
 from .archive import ParetoArchive
 from .loop import eaAdaptive
@@ -62,7 +64,10 @@ __all__ = [
     "mutLevy",
     "mutParticle",
     "mutPredator",
+    "plot_run",
     "plot_search_state",
+    "point_id",
+    "read_journal",
     "searchWidth",
     "selFPO",
     "selLeaders",

@@ -1,8 +1,6 @@
 """Run a strategy to an exact budget."""
 
-import operator
 import os
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,11 +9,13 @@ from deap import tools
 
 from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.running.driver import drive
+from pymoo_adaptive.running.options import Options
 from pymoo_adaptive.storage.checkpoint import Checkpoint
-from pymoo_adaptive.storage.identity import identity_of
 
-from .checkpoint import load_run, save_run
-from .individuals import Individual, has_failed
+from .batches import Batches
+from .driven import StrategyRun
+from .individuals import Individual
 from .strategy import MethodStrategy
 
 
@@ -29,6 +29,12 @@ def eaAdaptive(
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     resume: bool = False,
     log_every: int = 1,
+    workers: int | None = None,
+    executor: Any = None,
+    timeout: float | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    trust_journal: bool = False,
+    progress: bool = False,
 ) -> tuple[list[Individual], tools.Logbook]:
     """Run one of this package's strategies to an exact number of evaluations.
 
@@ -55,6 +61,21 @@ def eaAdaptive(
         Carry on from the checkpoint if its file exists. Build the strategy as before.
     log_every : int
         The number of generations in a row of the logbook. Raise it to keep a long run's small.
+    workers : int, optional
+        Keep this many evaluations in flight, in local processes and without `toolbox.map`. There
+        an exception or a crash is a failed evaluation, unless the first ten all end so.
+    executor : Executor or dask.distributed.Client, optional
+        Where they run instead. `workers` is by default its size.
+    timeout : float, optional
+        Seconds after which an evaluation has failed. A local worker is then ended, with the
+        programs that it started. On an executor the work is abandoned, and goes on.
+    journal : str or Path, optional
+        A file that gets a line as each evaluation ends. The same call again carries on from it,
+        with the whole logbook, and a larger budget extends the run. See `read_journal`.
+    trust_journal : bool
+        Use the journal's values although the name or the data of `evaluate` have changed.
+    progress : bool
+        Show a bar with the best value, the failures and the time left.
 
     Returns
     -------
@@ -85,98 +106,22 @@ def eaAdaptive(
         raise ValueError("resume=True needs checkpoint=, the file to resume from.")
     if checkpoint is not None and not isinstance(checkpoint, Checkpoint):
         checkpoint = Checkpoint(checkpoint)
+    options = Options(workers, executor, timeout, journal, trust_journal, progress)
     strategy = _strategy_of(toolbox)
     budget = max_evals or strategy.max_evals or strategy._default_budget()
-    loop = _Loop(toolbox, strategy, halloffame, stats, verbose, checkpoint)
+    loop = Batches(toolbox, strategy, halloffame, stats, verbose, checkpoint, log_every)
     strategy._loop_budget = budget
     try:
         with guard.watching():
-            loop.start(resume)
-            loop.run(budget, log_every)
+            if options.need_driver or progress:
+                drive(StrategyRun(loop, budget, resume), options)
+            else:
+                loop.start(resume)
+                loop.run()
     finally:
         strategy._loop_budget = None
     strategy._running().warn_if_all_failed()
     return _final_population(strategy), loop.logbook
-
-
-@dataclass
-class _Loop:
-    toolbox: Any
-    strategy: MethodStrategy
-    halloffame: Any
-    stats: Any
-    verbose: bool
-    checkpoint: Checkpoint | None
-
-    def start(self, resume: bool) -> None:
-        self.logbook = tools.Logbook()
-        self.logbook.header = ["gen", "nevals", *(self.stats.fields if self.stats else [])]
-        checkpoint, strategy = self.checkpoint, self.strategy
-        resuming = resume and checkpoint is not None and checkpoint._file.exists()
-        if checkpoint is not None and not resuming and not checkpoint._is_claimed_by(strategy):
-            checkpoint._claim(strategy, identity_of(self.toolbox.evaluate))
-        if strategy._factory is None:
-            self.toolbox.generate()  # shows the strategy the class of its individuals
-        if resuming and checkpoint is not None:
-            strategy._famous = load_run(checkpoint, strategy, self.toolbox.evaluate)
-            for record in strategy._log:
-                self._record(record)
-            _show(self.halloffame, strategy._famous[::-1])
-        else:
-            strategy._n_logged = strategy.n_eval
-        _show(self.halloffame, strategy.best)
-
-    def run(self, budget: int, log_every: int) -> None:
-        search = self.strategy._running()
-        try:
-            while search.n_eval < budget and not search.used_up:
-                batch, generation = self.toolbox.generate(), search.generation
-                if not search.used_up:
-                    self._evaluate(batch)
-                ended = search.generation > generation and generation % log_every == 0
-                if ended or search.n_eval >= budget or search.used_up:
-                    self._log(generation)
-                if self.checkpoint is not None and self.checkpoint._is_due(search.n_eval):
-                    self._save()
-        finally:
-            if search.n_eval and search.is_whole:
-                self._save()
-
-    def _evaluate(self, batch: list[Individual]) -> None:
-        fitnesses = self.toolbox.map(self.toolbox.evaluate, batch)
-        for individual, values in zip(batch, fitnesses, strict=True):
-            individual.fitness.values = values
-        with guard:
-            self.toolbox.update(batch)
-            _show(self.halloffame, batch)
-
-    def _log(self, generation: int) -> None:
-        population = self.strategy.population if self.stats else []
-        record = self.stats.compile(population) if population else {}
-        strategy = self.strategy
-        record = {"gen": generation, "nevals": strategy.n_eval - strategy._n_logged, **record}
-        strategy._n_logged = strategy.n_eval
-        self._record(record)
-        if self.checkpoint is not None:
-            strategy._log.append(record)
-        if self.verbose:
-            print(self.logbook.stream)
-
-    def _record(self, record: dict[str, Any]) -> None:
-        self.logbook.record(**_blank_chapters(self.stats) | record)
-
-    def _save(self) -> None:
-        if self.checkpoint is not None:
-            # A call without a hall of fame does not drop the one in the file.
-            if self.halloffame is not None:
-                self.strategy._famous = list(self.halloffame)
-            save_run(self.checkpoint, self.strategy, self.toolbox.evaluate, self.strategy._famous)
-
-
-def _blank_chapters(stats: Any) -> dict[str, Any]:
-    """A generation without a success has no statistics, but still a row in every chapter."""
-    chapters = stats.items() if isinstance(stats, tools.MultiStatistics) else ()
-    return {name: _blank_chapters(part) or dict.fromkeys(part.fields) for name, part in chapters}
 
 
 def _strategy_of(toolbox: Any) -> MethodStrategy:
@@ -192,21 +137,6 @@ def _strategy_of(toolbox: Any) -> MethodStrategy:
         f"toolbox.update={toolbox.update!r} is not allowed: register the update of a strategy "
         "from deap_adaptive. For other strategies use deap.algorithms.eaGenerateUpdate."
     )
-
-
-def _show(halloffame: Any, individuals: list[Individual]) -> None:
-    if halloffame is None:
-        return
-    # DEAP's default test of equality fails on NumPy individuals.
-    on_arrays = individuals and isinstance(individuals[0], np.ndarray)
-    swapped = on_arrays and getattr(halloffame, "similar", None) is operator.eq
-    if swapped:
-        halloffame.similar = np.array_equal
-    try:
-        halloffame.update([individual for individual in individuals if not has_failed(individual)])
-    finally:
-        if swapped:
-            halloffame.similar = operator.eq
 
 
 def _final_population(strategy: MethodStrategy) -> list[Individual]:

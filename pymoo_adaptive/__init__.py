@@ -26,10 +26,14 @@ if TYPE_CHECKING:
     from .callbacks import Callbacks
     from .checkpoint import Checkpoint, resume
     from .core.feedback import SearchState
+    from .functions import as_problem
     from .indicators import CoverRate, swarm_cost
     from .operators import LevyMutation
-    from .plots import plot_search_state
+    from .optimize import minimize
+    from .plots import plot_run, plot_search_state
+    from .running.evaluation import point_id
     from .steering import Feedback
+    from .storage.journal import read_journal
     from .study.compare import compare
     from .study.statistics import Significance
     from .study.study import Study
@@ -65,8 +69,13 @@ __all__ = [
     "SpeedTermination",
     "Study",
     "Trace",
+    "as_problem",
     "compare",
+    "minimize",
+    "plot_run",
     "plot_search_state",
+    "point_id",
+    "read_journal",
     "resume",
     "swarm_cost",
 ]
@@ -84,8 +93,13 @@ _HOMES = {
     "SpeedTermination": ".termination",
     "Study": ".study.study",
     "Trace": ".trace",
+    "as_problem": ".functions",
     "compare": ".study.compare",
+    "minimize": ".optimize",
+    "plot_run": ".plots",
     "plot_search_state": ".plots",
+    "point_id": ".running.evaluation",
+    "read_journal": ".storage.journal",
     "resume": ".checkpoint",
     "swarm_cost": ".indicators",
 }

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import Any
 
-from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.core.termination import TerminateIfAll, TerminateIfAny, Termination
 from pymoo.termination import get_termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
@@ -51,6 +51,11 @@ def horizon_of(termination: Any, certain: bool = False) -> Horizon:
     combine = max if isinstance(termination, TerminateIfAll) else min
     horizons = [horizon_of(part, certain) for part in parts]
     return Horizon(*map(combine, zip(*horizons, strict=True)))
+
+
+def termination_at(horizon: Horizon) -> Termination:
+    """A termination that has these limits and nothing else."""
+    return TerminateIfAny(*(kind(getattr(horizon, unit)) for kind, (_, _, unit) in _LIMITS.items()))
 
 
 @lru_cache(maxsize=64)

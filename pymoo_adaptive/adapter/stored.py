@@ -26,17 +26,17 @@ def problem_identity(problem: Problem) -> Identity:
     return identity_of(problem, options)
 
 
-def _with_inner_problems(problem: Any, depth: int = 4) -> Iterator[Any]:
+def with_inner_problems(problem: Any, depth: int = 4) -> Iterator[Any]:
     yield problem
     for inner in vars(problem).values() if depth else ():
         if isinstance(inner, Problem) and inner is not problem:
-            yield from _with_inner_problems(inner, depth - 1)
+            yield from with_inner_problems(inner, depth - 1)
 
 
 def lost_by_pickling(problem: Problem, already: bool) -> list[str]:
     """What a pickle takes from the problem or, if it came out of one `already`, has taken."""
     lost = []
-    for part in _with_inner_problems(problem):
+    for part in with_inner_problems(problem):
         for name in part.exclude_from_serialization or ():
             if (getattr(part, name, None) is None) == already:
                 lost.append(f"attribute {name}")

@@ -56,6 +56,7 @@ class Checkpoint(Checked):
     every_evals: int | None = count(None)
     every_seconds: float | None = number(None)
     overwrite: bool = flag(False)
+    _replaying = False  # a journal's run, which the file is then taken to be of
 
     def __post_init__(self) -> None:
         self._check()
@@ -73,7 +74,7 @@ class Checkpoint(Checked):
         `resumed` is the stamp that the file had when `run` was read from it.
         """
         found = resumed or stamp_of(self._file)
-        if found and not (resumed or self.overwrite):
+        if found and not (resumed or self.overwrite or self._replaying):
             raise FileExistsError(
                 f"{self.path} exists already. Resume it, or pass overwrite=True to start anew."
             )
@@ -84,6 +85,8 @@ class Checkpoint(Checked):
         self._saved_evals = self._saved_time = -math.inf
 
     def _is_due(self, n_eval: int) -> bool:
+        if self._replaying:
+            return False
         if self.every_evals is not None and n_eval - self._saved_evals >= self.every_evals:
             return True
         default = 10 if self.every_evals is None else math.inf
@@ -93,6 +96,8 @@ class Checkpoint(Checked):
     def _write(
         self, run: Any, front_end: str, objective: Any, content: dict[str, Any], n_eval: int
     ) -> None:
+        if self._replaying:
+            return
         claim: _Claim = run._claims[self._file]
         taken = FileExistsError(
             f"Another run has written to {self.path} since this one did, and the file is left to "

@@ -1,0 +1,144 @@
+"""What the driver's runs on a pymoo problem share, whoever wrote the algorithm."""
+
+import copy
+import time
+from contextlib import AbstractContextManager
+from functools import cached_property
+from typing import Any
+
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
+from pymoo.core.problem import LoopedElementwiseEvaluation
+from pymoo.core.variable import Choice
+
+from ..core.horizon import Horizon
+from ..core.space import Array
+from ..running.evaluation import Outcome
+from ..running.run import Run, costs_of
+from ..storage.checkpoint import Checkpoint
+from ..storage.identity import Identity
+from ..storage.journal_layout import Layout
+from .limits import horizon_of
+from .populations import STANDARD
+from .stored import problem_identity, with_inner_problems
+from .task import ProblemTask, as_batch, standing_alone
+from .variables import Variables, variables_of
+
+
+class ProblemRun(Run):
+    """`settings` are the keywords for the algorithm's `setup`."""
+
+    def __init__(
+        self,
+        problem: Any,
+        algorithm: Any,
+        settings: dict[str, Any],
+        signs: Array,
+        callbacks: list[Any],
+    ) -> None:
+        super().__init__()
+        self.problem, self.front, self.settings, self.signs = problem, algorithm, settings, signs
+        self.seed = settings.get("seed", algorithm.seed)
+        self.checkpoints = [callback for callback in callbacks if isinstance(callback, Checkpoint)]
+        evaluator = settings.get("evaluator") or algorithm.evaluator
+        if any(getattr(type(evaluator), n) is not getattr(Evaluator, n) for n in ("eval", "_eval")):
+            raise TypeError(
+                f"evaluator={evaluator!r} is not allowed with workers, executor, timeout or "
+                "journal, which evaluate in its place. Move its work into the problem."
+            )
+        wanted = list(dict.fromkeys([*STANDARD, *evaluator.evaluate_values_of]))
+        self.task: ProblemTask = ProblemTask(problem, signs, wanted, algorithm)
+        self._verbose: bool | None = None
+
+    @cached_property
+    def variables(self) -> Variables:
+        return variables_of(self.problem)
+
+    def layout(self) -> Layout:
+        problem, variables = self.problem, self.variables
+        named = getattr(problem, "vars", None) or {}
+        options = {name: v.options for name, v in named.items() if isinstance(v, Choice)}
+        integer, counts = variables.space(True).integer, (problem.n_ieq_constr, problem.n_eq_constr)
+        return Layout(
+            variables.low,
+            variables.high,
+            integer,
+            self.signs.tolist(),
+            *counts,
+            list(named),
+            options,
+        )
+
+    def identity(self) -> Identity:
+        return problem_identity(self.problem)
+
+    def to_numbers(self, point: Any) -> Array:
+        return self.variables.from_pymoo("X", [point])[0]
+
+    def from_numbers(self, x: Array) -> Any:
+        return self.variables.to_pymoo(x[None])[0]
+
+    def point_of(self, individual: Any) -> Any:
+        return individual.X
+
+    def carry_on(self) -> None:
+        if self.front.problem is None:
+            self.front.setup(self.problem, **self.settings)
+        self.termination = self.front.termination
+
+    def limits(self) -> tuple[Horizon, Horizon]:
+        return horizon_of(self.termination), horizon_of(self.termination, certain=True)
+
+    def set_replaying(self, replaying: bool) -> None:
+        super().set_replaying(replaying)
+        for checkpoint in self.checkpoints:
+            checkpoint._replaying = replaying
+        if not replaying and self._verbose is not None:
+            self.front.display.verbose, self._verbose = self._verbose, None
+
+    def own_map(self) -> Any:
+        runner = self.problem.elementwise_runner
+        looped = type(runner) is LoopedElementwiseEvaluation or not self.problem.elementwise
+        return None if looped else runner
+
+    def detached(self, whole: bool) -> AbstractContextManager[Any]:
+        problems = list(with_inner_problems(self.problem))
+        return standing_alone(problems, whole)
+
+    def unpicklable_advice(self) -> str:
+        excluded = self.problem.exclude_from_serialization
+        return f"Workers need {', '.join(excluded)} too, which it excludes. " if excluded else ""
+
+    def _set_up(self, seed: int) -> None:
+        """From the start, with a termination that has seen nothing."""
+        algorithm, settings = self.front, self.settings
+        if hasattr(self, "_unused_termination"):
+            settings = settings | {"termination": copy.deepcopy(self._unused_termination)}
+        algorithm.setup(self.problem, **settings | {"seed": seed})
+        self.termination, self.task.algorithm = algorithm.termination, algorithm
+        self._unused_termination: Any = copy.deepcopy(self.termination)
+        if self.replaying:
+            if self._verbose is None:
+                self._verbose = getattr(algorithm.display, "verbose", None)
+            algorithm.display.verbose = False
+            for checkpoint in self.checkpoints:
+                checkpoint.before_run(algorithm)  # type: ignore[attr-defined]
+
+    def _fill(self, individual: Any, outcome: Outcome) -> None:
+        """Put the outcome on the individual, as pymoo's evaluator would."""
+        problem = self.problem
+        n_obj, first_eq = problem.n_obj, problem.n_obj + problem.n_ieq_constr
+        costs = costs_of(outcome, self.signs, first_eq + problem.n_eq_constr)
+        out = {"F": costs[:n_obj], "G": costs[n_obj:first_eq], "H": costs[first_eq:]}
+        out |= outcome.outputs | ({} if outcome.moved is None else {"X": outcome.moved})
+        if outcome.owes_callback and problem.callback is not None:
+            problem.callback(as_batch(individual.X), {name: as_batch(v) for name, v in out.items()})
+        individual.set_by_dict(**out)
+        individual.evaluated.update(out)
+
+    def _show_to_evaluator(self, individuals: Any) -> None:
+        if callback := self.front.evaluator.callback:
+            callback(Population.create(*individuals))
+
+    def _set_clock(self, seconds: float) -> None:
+        self.front.start_time = time.time() - seconds

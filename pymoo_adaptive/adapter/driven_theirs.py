@@ -1,0 +1,212 @@
+"""One of pymoo's own algorithms under the driver. It hands out a generation and waits for it."""
+
+import copy
+import math
+import time
+import warnings
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+from pymoo.util.optimum import filter_optimum
+
+from ..core.horizon import Horizon
+from ..core.space import Array
+from ..running.evaluation import Outcome
+from ..running.run import Known
+from .driven import ProblemRun
+
+# What a failed point gets. pymoo's operators turn infinity into NaN, but can square this.
+FAILED = 1e150
+_TAKE_PART_OF_A_GENERATION = (GeneticAlgorithm._advance, DE._advance)
+
+
+class TheirRun(ProblemRun):
+    _callback: Any
+    _n_out: int
+
+    def is_started(self) -> bool:
+        vars(self.front).pop("_journal", None)  # it cannot be set back to its start
+        return self.front.evaluator.n_eval > 0
+
+    def carry_on(self) -> None:
+        super().carry_on()
+        self._clear()
+        if self.front.start_time is not None:
+            self._seconds = time.time() - self.front.start_time
+
+    def begin(self, seed: int, known: Known | None = None) -> None:
+        if hasattr(self, "_unused"):
+            self.front = copy.deepcopy(self._unused, {id(self._callback): self._callback})
+        else:
+            self._callback = self.front.callback
+            self._unused: Any = copy.deepcopy(self.front, {id(self._callback): self._callback})
+        self._set_up(seed)
+        self._clear()
+        if known is not None:
+            self._start_from(known)
+
+    def follow(self, limits: Horizon | None) -> None:
+        """The limits do not shape its points, and a replay ignores them."""
+
+    def ask(self, n: int | None) -> Sequence[Any]:
+        algorithm = self.front
+        room = math.inf if self.replaying else self._room()
+        while room > 0 and self._infills is None and not self._waiting and self._goes_on():
+            self._open(algorithm.infill())
+        n = int(min(n or math.inf, room, len(self._waiting)))
+        self._n_out += n
+        return [self._waiting.popleft() for _ in range(n)]
+
+    def tell(self, individual: Any, outcome: Outcome) -> None:
+        self._fill(individual, outcome)
+        self._keep([individual])
+        self._n_out, self._seconds = self._n_out - 1, outcome.clock
+        self.front.evaluator.n_eval += 1
+        self._n_eval += 1
+        if not self._n_out and not self._waiting:
+            self._advance(self._infills)
+
+    def standing(self) -> tuple[int, int, float]:
+        return self.front.evaluator.n_eval, (self.front.n_iter or 1) - 1, self._seconds
+
+    def best(self) -> Array:
+        best = self._optimum()
+        F = [] if best is None else [individual.F for individual in best if individual.feas]
+        return -self.signs * np.reshape(F, (-1, len(self.signs)))
+
+    def finish(self, seconds: float, failed: bool) -> None:
+        algorithm = self.front
+        self._set_clock(seconds)
+        if failed:
+            return
+        self._seconds = seconds
+        if part := [one for one in _listed(self._infills) if self._is_evaluated(one)]:
+            if not algorithm.is_initialized:
+                algorithm.pop = Population.create(*part)
+            elif type(algorithm)._advance in _TAKE_PART_OF_A_GENERATION:
+                self._advance(Population.create(*part))
+        algorithm.opt = self._optimum()
+        if algorithm.opt is None:
+            warnings.warn(
+                f"All {algorithm.evaluator.n_eval} evaluations failed, so there is no optimum.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+
+    def _clear(self) -> None:
+        self._infills: Any = None
+        self._waiting: deque[Any] = deque()
+        self._n_out, self._seconds = 0, 0.0
+        self._n_eval: float = self.front.evaluator.n_eval
+        self._limits = self.limits()[1]
+        self._record: list[Any] = []  # good points that the algorithm's own optimum may lack
+        self._front_of_rows: list[Any] = []  # those from which it started again
+        self._restarted_at: int | None = None
+
+    def _goes_on(self) -> bool:
+        algorithm = self.front
+        return (
+            self.replaying or algorithm.has_next()
+        ) and not algorithm.termination.force_termination
+
+    def _room(self) -> float:
+        n_eval, generation, seconds = self.standing()
+        if self._limits.progress(n_eval, generation, seconds) >= 1:
+            return 0
+        return float(np.ceil(self._limits.evaluations - n_eval - self._n_out))
+
+    def _is_evaluated(self, individual: Any) -> bool:
+        return individual.evaluated.issuperset(self.front.evaluator.evaluate_values_of)
+
+    def _open(self, infills: Any) -> None:
+        skips = self.front.evaluator.skip_already_evaluated
+        self._infills = infills
+        self._waiting.extend(i for i in _listed(infills) if not (skips and self._is_evaluated(i)))
+        if not self._waiting:
+            self._advance(infills)
+
+    def _advance(self, infills: Any) -> None:
+        algorithm, self._infills = self.front, None
+        self._set_clock(self._seconds)
+        if infills is not None:
+            self._show_to_evaluator(_listed(infills))
+        n_iter = algorithm.n_iter
+        algorithm.advance(infills=infills)
+        if self._restarted_at is not None:
+            algorithm.n_iter, self._restarted_at = self._restarted_at + 1, None
+        elif algorithm.n_iter != n_iter and self.problem.n_obj > 1:
+            self._record = self._front_of_rows[:]
+        if algorithm.evaluator.n_eval > self._n_eval:
+            self._n_eval = math.inf
+            warnings.warn(
+                f"{type(algorithm).__name__} evaluates some points by itself. Those run in this "
+                "process, with no time-out, and are not in the journal.",
+                stacklevel=2,
+            )
+
+    def _fill(self, individual: Any, outcome: Outcome) -> None:
+        super()._fill(individual, outcome)
+        values = individual.F, individual.G, individual.H
+        if not np.isfinite(np.concatenate(values)).all():
+            individual.F, individual.G, individual.H = (np.full(len(v), FAILED) for v in values)
+        individual.CV = None
+
+    def _keep(self, individuals: list[Any]) -> None:
+        found = [one for one in individuals if not _has_failed(one)]
+        if self.problem.n_obj == 1 and found:
+            best = min([*self._record, *found], key=_rank)
+            # A copy, since CMAES overwrites values.
+            self._record = self._record if best in self._record else [best.copy()]
+        else:
+            self._record += found
+
+    def _optimum(self) -> Any:
+        """The algorithm's own, without failed points, unless it lacks better ones."""
+        own = [one for one in _listed(self.front.opt) if not _has_failed(one)]
+        if own and self.problem.n_obj == 1:
+            better = [one for one in self._record if _rank(one) < min(map(_rank, own))]
+            return Population.create(*(better or own))
+        if own and not self._record:
+            return Population.create(*own)
+        both = list({id(one): one for one in [*own, *self._record]}.values())
+        return filter_optimum(Population.create(*both), least_infeasible=True) if both else None
+
+    def _start_from(self, known: Known) -> None:
+        """The best known points take the place of the first population."""
+        algorithm = self.front
+        rows = Population.new(X=self.variables.to_pymoo(known.X))
+        for individual, outcome in zip(rows, known.outcomes, strict=True):
+            self._fill(individual, outcome)
+        infills = algorithm.infill()
+        given = [one for one in infills if self._is_evaluated(one)]
+        rows = Population.create(*rows, *given)
+        F = rows.get("F")
+        ranks = NonDominatedSorting().do(F, return_rank=True)[1] if F.shape[1] > 1 else F[:, 0]
+        rows = rows[np.lexsort([ranks, rows.get("CV")[:, 0]])]
+        self._keep(list(filter_optimum(rows, least_infeasible=True)))
+        self._front_of_rows = self._record[:]
+        infills[: len(rows)] = rows[: len(infills)]
+        self._n_eval = algorithm.evaluator.n_eval = len(known.X)
+        self._seconds, self._restarted_at = known.seconds, known.n_generations
+        self._open(infills)
+
+
+def _listed(infills: Any) -> list[Any]:
+    return (
+        [] if infills is None else [infills] if isinstance(infills, Individual) else list(infills)
+    )
+
+
+def _has_failed(individual: Any) -> bool:
+    return not individual.F[0] < FAILED
+
+
+def _rank(individual: Any) -> tuple[float, float]:
+    return 0.0 if individual.feas else individual.cv, individual.F[0]

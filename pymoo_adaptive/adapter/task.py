@@ -1,0 +1,76 @@
+"""Evaluate one point of a pymoo problem, in this process or another."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import LoopedElementwiseEvaluation
+
+from ..core.space import Array
+from ..running.evaluation import Outcome
+
+
+@dataclass
+class ProblemTask:
+    """`signs` has 1 for each objective that the user maximises, and the problem negates."""
+
+    problem: Any
+    signs: Array
+    wanted: list[str]
+    algorithm: Any = None
+
+    def __call__(self, x: Any) -> Outcome:
+        problem = self.problem
+        out = problem.evaluate(
+            as_batch(copy.copy(x)),
+            return_values_of=self.wanted,
+            return_as_dictionary=True,
+            algorithm=self.algorithm,
+        )
+        outputs = {name: _only_row(value) for name, value in out.items()}
+        F, G, H = (np.ravel(outputs.pop(name, ())) for name in "FGH")
+        if (len(F), len(G), len(H)) != (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr):
+            raise ValueError(
+                f"The problem gave {len(F)} values in F, {len(G)} in G and {len(H)} in H, but has "
+                f"n_obj={problem.n_obj}, n_ieq_constr={problem.n_ieq_constr} and "
+                f"n_eq_constr={problem.n_eq_constr}."
+            )
+        values = np.concatenate([-self.signs * F, G, H]).astype(float).tolist()
+        moved = outputs.pop("X", None)
+        return Outcome(values, outputs, moved, owes_callback=problem.callback is None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"algorithm": None}
+
+
+def as_batch(x: Any) -> Array:
+    return np.array([x])
+
+
+def _only_row(value: Any) -> Any:
+    value = np.asarray(value)
+    return value[0] if value.ndim and len(value) == 1 else value[()]
+
+
+@contextmanager
+def standing_alone(problems: list[Any], whole: bool) -> Iterator[None]:
+    """Meanwhile the problems have no runner, and the first no callback.
+
+    If they are to be `whole`, a pickle also takes the attributes that they would exclude.
+    """
+    changes: list[tuple[Any, str, Any]] = [(problems[0], "callback", None)]
+    for problem in problems:
+        changes.append((problem, "elementwise_runner", LoopedElementwiseEvaluation()))
+        if whole:
+            changes.append((problem, "exclude_from_serialization", None))
+    before = [(problem, name, getattr(problem, name)) for problem, name, _ in changes]
+    try:
+        for change in changes:
+            setattr(*change)
+        yield
+    finally:
+        for change in before:
+            setattr(*change)

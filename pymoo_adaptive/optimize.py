@@ -1,0 +1,138 @@
+"""pymoo's `minimize`, with keywords for slow evaluations."""
+
+import copy
+import os
+from typing import Any
+
+import numpy as np
+from pymoo import optimize
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+from pymoo.core.result import Result
+from pymoo.core.termination import Termination
+
+from .adapter.driven_ours import OurRun
+from .adapter.driven_theirs import TheirRun
+from .adapter.limits import as_termination, horizon_of
+from .algorithm import MethodAlgorithm
+from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
+from .callbacks import callbacks_in
+from .functions import FunctionProblem
+from .running.driver import drive
+from .running.options import Options
+
+__all__ = ["minimize"]
+
+# The largest budget that counts as small: for each variable, and in all.
+_SMALL_PER_VARIABLE, _SMALL_IN_ALL = 100, 2000
+
+
+def minimize(
+    problem: Problem,
+    algorithm: Algorithm | None = None,
+    termination: Any = None,
+    copy_algorithm: bool = True,
+    copy_termination: bool = True,
+    *,
+    workers: int | None = None,
+    executor: Any = None,
+    timeout: float | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    trust_journal: bool = False,
+    **kwargs: Any,
+) -> Result:
+    """Minimise as pymoo's `minimize` does, and keep workers busy with a slow objective.
+
+    Given an algorithm and none of `workers`, `executor`, `timeout` and `journal`, it returns what
+    pymoo's returns. In a worker, an exception, a crash or a time-out is a failed evaluation,
+    unless the first ten points all raise or crash: that is raised as a bug.
+
+    Parameters
+    ----------
+    problem : Problem
+        Any pymoo problem, or `as_problem(function, bounds)`.
+    algorithm : Algorithm, optional
+        Ours or pymoo's. By default one of our three, chosen by the problem and the budget.
+        `res.algorithm` shows which.
+    termination, copy_algorithm, copy_termination : optional
+        As in pymoo.
+    workers : int, optional
+        Keep this many evaluations in flight, in local processes. Results that arrive in another
+        order give our three another run, unless they have `n_offsprings`.
+    executor : Executor or dask.distributed.Client, optional
+        Where they run instead. `workers` is by default its size.
+    timeout : float, optional
+        Seconds after which an evaluation has failed. A local worker is then ended, with the
+        programs that it started. On an executor the work is abandoned, and goes on.
+    journal : str or Path, optional
+        A file that gets a line as each evaluation ends. The same call again carries on from it,
+        and a larger budget extends the run. `read_journal` gives it as a table.
+    trust_journal : bool
+        Use the journal's values although the problem's name or data have changed.
+    **kwargs
+        As in pymoo: `seed`, `verbose`, `callback` and so on. `progress=True` shows a bar, which
+        with any of the keywords above has the best value, the failures and the time left.
+
+    Returns
+    -------
+    pymoo.core.result.Result
+
+    Examples
+    --------
+    >>> from pymoo_adaptive import as_problem
+    >>> problem = as_problem(lambda x: (x**2).sum(), [(-1, 1)] * 2)
+    >>> res = minimize(problem, termination=("n_eval", 30), seed=1, workers=2, timeout=60)
+    >>> type(res.algorithm).__name__, res.algorithm.evaluator.n_eval
+    ('AdaptiveSurrogateSearch', 30)
+    """
+    _check_arguments(problem, algorithm)
+    options = Options(workers, executor, timeout, journal, trust_journal)
+    if algorithm is None:
+        algorithm = _chosen_for(problem, termination)
+    if not options.need_driver:
+        return optimize.minimize(
+            problem, algorithm, termination, copy_algorithm, copy_termination, **kwargs
+        )
+    options.progress = kwargs.pop("progress", False)
+    if copy_algorithm:
+        algorithm = copy.deepcopy(algorithm)
+    if termination is not None:
+        termination = as_termination(termination)
+        kwargs["termination"] = copy.deepcopy(termination) if copy_termination else termination
+    weights = problem.weights if isinstance(problem, FunctionProblem) else None
+    signs = np.sign(weights or [-1.0] * problem.n_obj)
+    callbacks = callbacks_in(kwargs.get("callback", algorithm.callback))
+    kind = OurRun if isinstance(algorithm, MethodAlgorithm) else TheirRun
+    run = kind(problem, algorithm, kwargs, signs, callbacks)
+    drive(run, options)
+    result = run.front.result()
+    result.algorithm = run.front
+    return result
+
+
+def _chosen_for(problem: Problem, termination: Any) -> Algorithm:
+    if problem.n_obj > 1:
+        return AdaptiveMOPSO()
+    if termination is not None:
+        budget = horizon_of(as_termination(termination)).evaluations
+        if budget <= min(_SMALL_PER_VARIABLE * problem.n_var, _SMALL_IN_ALL):
+            return AdaptiveSurrogateSearch()
+    return AdaptiveSearch()
+
+
+def _check_arguments(problem: Any, algorithm: Any) -> None:
+    if not hasattr(problem, "n_obj"):
+        raise TypeError(
+            f"problem={problem!r} is not allowed: use a pymoo Problem, or "
+            "as_problem(function, bounds)."
+        )
+    if isinstance(algorithm, Termination | tuple | list):
+        raise TypeError(
+            f"algorithm={algorithm!r} is a termination. To have the algorithm chosen, call "
+            "minimize(problem, termination=...)."
+        )
+    if algorithm is not None and (isinstance(algorithm, type) or not hasattr(algorithm, "setup")):
+        raise TypeError(
+            f"algorithm={algorithm!r} is not allowed: use an instance such as AdaptiveSearch(), "
+            "or None."
+        )

@@ -1,0 +1,1 @@
+"""Slow evaluations: keep workers busy, survive failures, and resume from a journal."""

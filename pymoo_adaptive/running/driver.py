@@ -1,0 +1,219 @@
+"""Keep evaluations in flight, and resume by replaying the journal.
+
+Results are handled one at a time: tell one, then ask for more. So a run is a function of its
+seed, its settings and the order of its rows, and the same loop can go through it again.
+"""
+
+import math
+import warnings
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..core.horizon import Horizon
+from ..core.interrupts import guard
+from ..storage.journal_format import CRASHED, OK, RAISED, Row, plain_numbers
+from ..storage.journal_writer import Journal
+from .evaluation import Outcome
+from .in_process import InProcess, as_exception
+from .ledger import Job, Ledger, outcome_in
+from .options import Options
+from .progress import progress_bar
+from .run import Known, Run
+
+_ENOUGH_TO_BE_A_BUG = 10  # first points that all raise or crash
+
+
+def drive(run: Run, options: Options) -> None:
+    """Take a run to its end."""
+    with guard.watching():
+        if options.journal is None:
+            run.carry_on()
+            _Driver(run, options, None).work()
+            return
+        with Journal(options.journal, run.layout(), run.identity, options.trust_journal) as journal:
+            if run.is_started() and vars(run.front).get("_journal") != str(journal.path):
+                raise ValueError(
+                    f"journal= needs a new {type(run.front).__name__}, since it replays the run "
+                    "from its start, but this one has evaluated points already. Build it again."
+                )
+            vars(run.front)["_journal"] = str(journal.path)
+            driver = _Driver(run, options, journal)
+            try:
+                run.set_replaying(bool(journal.rows))
+                driver.replay(journal)
+            finally:
+                run.set_replaying(False)
+            driver.work()
+
+
+class _Driver:
+    def __init__(self, run: Run, options: Options, journal: Journal | None) -> None:
+        self.run, self.options, self.journal = run, options, journal
+        self.workers = options.workers
+        self.flying: dict[int, Job] = {}  # asked and not told
+        self.next_id, _, self.seconds = (0, 0, 0.0) if journal else run.standing()
+        self.paid: dict[str, Row] = {}  # the rows that the algorithm started again from
+        self.n_failed = 0
+        # The errors by id, for as long as nothing else has come back.
+        self.errors: dict[int, Outcome] | None = None if self.next_id else {}
+
+    def replay(self, journal: Journal) -> None:
+        """Bring the algorithm to where the journal ends."""
+        run, rows = self.run, journal.rows
+        seed = journal.seed if run.seed is None else int(run.seed)
+        seed = run.new_seed() if seed is None else seed
+        first = max((place for place, row in enumerate(rows) if "restart" in row), default=0)
+        if first:
+            self._restart(journal, rows[:first], rows[first]["restart"])
+        else:
+            run.begin(seed)
+        if not rows:
+            journal.begin(seed)
+        settings = {"workers": self.workers, "limits": plain_numbers(list(run.limits()[0]))}
+        if not self._repeats(journal, rows[first:], settings):
+            self._start_again(journal, seed)
+        self._follow(settings, settings)
+        journal.notes["settings"] = settings
+        if rows:
+            self.errors, self.seconds = None, rows[-1]["clock"]
+            self.n_failed = sum(row["status"] != OK for row in rows)
+
+    def work(self) -> None:
+        ledger, failed = Ledger(self.run, self.journal, self.seconds), True
+        try:
+            with ExitStack() as stack:
+                self._evaluate_the_rest(ledger, stack)
+            if self.errors:
+                self._raise_as_a_bug(self.errors)
+            failed = False
+        finally:
+            self.run.finish(ledger.clock, failed)
+
+    def _repeats(self, journal: Journal, rows: list[Row], present: dict[str, Any]) -> bool:
+        """Whether the algorithm asks for the points of these rows as it is told their values."""
+        for row in rows:
+            if "settings" in row:
+                self._follow(row["settings"], present)
+            self._ask()
+            job = self.flying.pop(row["id"], None)
+            if job is None or job.named != row.get("asked", row["x"]):
+                return False
+            self.run.tell(job.individual, outcome_in(row, self.run, journal))
+        return True
+
+    def _follow(self, settings: dict[str, Any], present: dict[str, Any]) -> None:
+        self.workers, limits = settings["workers"], settings["limits"]
+        self.run.follow(None if limits == present["limits"] else Horizon(*map(float, limits)))
+
+    def _start_again(self, journal: Journal, seed: int) -> None:
+        rows = journal.rows
+        # Points that were in flight may have left files under their ids.
+        in_flight = max(row.get("settings", {}).get("workers") or 1 for row in rows)
+        new_seed = int(np.random.default_rng([seed, len(rows)]).integers(1, 2**31))
+        mark = {"seed": new_seed, "next_id": max(row["id"] for row in rows) + 1 + in_flight}
+        self._restart(journal, rows, mark)
+        journal.notes["restart"] = mark
+        warnings.warn(
+            f"The journal {journal.path} holds other points than this run asks for, as after a "
+            f"change of algorithm, seed or release. Its {len(rows)} evaluations are kept, and the "
+            "algorithm starts again from them with the budget that is left.",
+            stacklevel=5,
+        )
+
+    def _restart(self, journal: Journal, rows: list[Row], mark: dict[str, int]) -> None:
+        X = np.array([journal.layout.numbers(row["x"]) for row in rows])
+        outcomes = [outcome_in(row, self.run, journal) for row in rows]
+        n_generations = max(row["generation"] for row in rows) + 1
+        self.run.begin(mark["seed"], Known(X, outcomes, n_generations, rows[-1]["clock"]))
+        self.flying, self.next_id = {}, mark["next_id"]
+        self.paid = {_key(row.get("asked", row["x"])): row for row in rows}
+
+    def _ask(self) -> list[Job]:
+        run, journal, jobs = self.run, self.journal, []
+        while len(self.flying) < (self.workers or 1):
+            individuals = run.ask(self.workers and self.workers - len(self.flying))
+            if not len(individuals):
+                break
+            generation = run.standing()[1]
+            for individual in individuals:
+                point = run.point_of(individual)
+                named = journal.layout.named(run.to_numbers(point)) if journal else None
+                jobs.append(Job(self.next_id, individual, point, generation, named))
+                self.flying[self.next_id] = jobs[-1]
+                self.next_id += 1
+        return jobs
+
+    def _evaluate_the_rest(self, ledger: Ledger, stack: ExitStack) -> None:
+        run, limits = self.run, self.run.limits()[1]
+        if limits.progress(run.standing()[0], 0, self.seconds) >= 1:
+            return
+        show = (
+            stack.enter_context(progress_bar(run, self.seconds)) if self.options.progress else None
+        )
+        pool, n_running, waiting = None, 0, dict(self.flying)
+        while True:
+            if show is not None:
+                show(self.n_failed, ledger.clock)
+            waiting |= {job.id: job for job in self._ask()}
+            if waiting and pool is None:
+                pool = self._new_pool(ledger)
+                stack.callback(pool.close)
+                stack.callback(ledger.close)
+            if pool is not None:
+                room = min(pool.capacity, limits.evaluations - run.standing()[0], len(self.flying))
+                ids = list(islice(waiting, max(math.ceil(room) - n_running, 0)))
+                n_running += len(ids)
+                if jobs := [job for job in map(waiting.pop, ids) if not self._reuse(job, ledger)]:
+                    pool.start(jobs, n_running)
+            if not n_running:
+                return
+            self._tell(*ledger.take())
+            n_running -= 1
+
+    def _new_pool(self, ledger: Ledger) -> Any:
+        run, options = self.run, self.options
+        if options.workers is None:
+            return InProcess(run, ledger)
+        if options.executor is not None:
+            from .executors import OnExecutor
+
+            return OnExecutor(run, ledger, options.workers, options.timeout, options.executor)
+        from .local import LocalWorkers
+
+        return LocalWorkers(run, ledger, options.workers, options.timeout)
+
+    def _reuse(self, job: Job, ledger: Ledger) -> bool:
+        """An algorithm that has started again may ask for a point that was paid for."""
+        row = self.paid.get(_key(job.named)) if self.paid else None
+        if row is not None and self.journal is not None:
+            ledger.record(job, outcome_in(row, self.run, self.journal))
+        return row is not None
+
+    def _tell(self, job: Job, outcome: Outcome) -> None:
+        del self.flying[job.id]
+        self.n_failed += outcome.status != OK
+        if self.errors is not None and outcome.status in (RAISED, CRASHED):
+            self.errors[job.id] = outcome
+            if all(job_id in self.errors for job_id in range(_ENOUGH_TO_BE_A_BUG)):
+                self._raise_as_a_bug(self.errors)
+        else:
+            self.errors = None
+        self.run.tell(job.individual, outcome)
+
+    @staticmethod
+    def _raise_as_a_bug(errors: dict[int, Outcome]) -> None:
+        first = errors[min(errors)]
+        if isinstance(first.exception, SystemExit):
+            first.exception = None
+        raise as_exception(
+            first,
+            f"The first {len(errors)} evaluations all failed, which points to a bug in the "
+            "objective. If such failures are expected, return NaN for them. The first one:",
+        )
+
+
+def _key(named: Any) -> str:
+    return repr(sorted(named.items()))

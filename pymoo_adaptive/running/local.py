@@ -1,0 +1,170 @@
+"""Local workers: one process each, so that a crash or a time-out costs only its own evaluation."""
+
+import math
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+import uuid
+from contextlib import suppress
+from typing import Any
+
+import cloudpickle
+import psutil
+from loky.backend import get_context
+
+from ..storage.journal_format import CRASHED, RAISED, TIMED_OUT
+from . import processes
+from .evaluation import Outcome
+from .ledger import Job, Ledger
+from .parcel import packed_task
+from .run import Run
+from .worker import serve
+
+_POLL = 0.1  # seconds between looks at a silent worker
+_GRACE = 5.0  # seconds for an idle worker to run its exit handlers
+_CLOCK_SLACK = 2.0  # seconds by which the system's times of birth may be off
+
+
+class _Gone(Exception):
+    """The worker has died, or the run is closing."""
+
+
+class _Late(Exception):
+    """The time-out has passed."""
+
+
+class LocalWorkers:
+    """A thread for each worker, started when there is work for it."""
+
+    def __init__(self, run: Run, ledger: Ledger, size: int, timeout: float | None) -> None:
+        self.ledger, self.capacity, self.timeout = ledger, size, timeout or math.inf
+        self.packed = packed_task(run)
+        self.marker = f"PYMOO_ADAPTIVE_{uuid.uuid4().hex.upper()}"
+        self.closing, self.starting = threading.Event(), threading.Lock()
+        self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self.since = psutil.Process().create_time() - _CLOCK_SLACK
+        self._cleaner = subprocess.Popen(
+            [sys.executable, processes.__file__, str(os.getpid()), self.marker, str(self.since)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def start(self, jobs: list[Job], n_running: int) -> None:
+        for job in jobs:
+            self._jobs.put(job)
+        while len(self._threads) < n_running:
+            thread = threading.Thread(target=self._work, args=(len(self._threads),), daemon=True)
+            thread.start()
+            self._threads.append(thread)
+
+    def close(self) -> None:
+        self.closing.set()
+        for _ in self._threads:
+            self._jobs.put(None)
+        try:
+            for thread in self._threads:
+                thread.join()
+        finally:
+            processes.end_marked(self.marker, None, self.since)
+            self._cleaner.kill()
+            self._cleaner.wait()
+
+    def _work(self, number: int) -> None:
+        worker = _Worker(self, str(number))
+        try:
+            while (job := self._jobs.get()) is not None and not self.closing.is_set():
+                outcome = worker.evaluate(job)
+                self.ledger.record(job, outcome)
+        except BaseException as error:
+            self.ledger.abort(error)
+        finally:
+            worker.dismiss()
+
+
+class _Worker:
+    def __init__(self, pool: LocalWorkers, name: str) -> None:
+        self.pool, self.name = pool, name
+        self.process: Any = None
+
+    def evaluate(self, job: Job) -> Outcome:
+        if self.process is None or not self.process.is_alive():
+            self._start()
+        message, started = cloudpickle.dumps((job.id, job.point)), time.time()
+        try:
+            outcome: Outcome = self._exchange(message, self.pool.timeout)
+        except _Late:
+            outcome = Outcome.timed_out(self.pool.timeout, started)
+        except _Gone:
+            outcome = Outcome.lost(CRASHED, f"The worker died with {self._exit_code()}.", started)
+        if outcome.status in (TIMED_OUT, CRASHED) or (
+            outcome.status == RAISED and self._has_company()
+        ):
+            self._kill()
+        return outcome
+
+    def dismiss(self) -> None:
+        if self.process is not None:
+            with suppress(OSError):
+                self.connection.send_bytes(b"")
+            self.process.join(_GRACE)
+            self._kill()
+
+    def _start(self) -> None:
+        self._kill()
+        context = get_context("loky")
+        with self.pool.starting:
+            self.connection, theirs = context.Pipe()
+            process = context.Process(
+                target=serve, args=(theirs,), env={self.pool.marker: self.name}
+            )
+            with theirs:
+                process.start()
+            self.process = process
+        try:
+            refusal = self._exchange(self.pool.packed, math.inf)
+        except _Gone:
+            code = self._exit_code()
+            self._kill()
+            raise RuntimeError(
+                f"A worker died with {code} while it loaded the objective."
+            ) from None
+        if refusal is not None:
+            raise RuntimeError(f"A worker could not load the objective:\n\n{refusal.trace}")
+
+    def _exchange(self, message: bytes, timeout: float) -> Any:
+        deadline = time.monotonic() + timeout
+        try:
+            self.connection.send_bytes(message)
+            while not self.connection.poll(min(_POLL, max(deadline - time.monotonic(), 0))):
+                if self.pool.closing.is_set() or not self.process.is_alive():
+                    raise _Gone
+                if time.monotonic() >= deadline:
+                    raise _Late
+            answer = self.connection.recv_bytes()
+        except (EOFError, OSError) as error:
+            raise _Gone from error
+        return pickle.loads(answer)
+
+    def _exit_code(self) -> str:
+        self.process.join(_POLL)
+        code = self.process.exitcode
+        return f"signal {-code}" if code and code < 0 else f"exit code {code}"
+
+    def _has_company(self) -> bool:
+        found = processes.marked(self.pool.marker, self.name, self.pool.since)
+        return any(process.pid != self.process.pid for process in found)
+
+    def _kill(self) -> None:
+        if self.process is not None:
+            processes.end_marked(self.pool.marker, self.name, self.pool.since)
+            processes.end_group(self.process.pid)
+            self.process.terminate()
+            self.process.join(_GRACE)
+            self.connection.close()
+            self.process = None

@@ -1,0 +1,1 @@
+"""The driver for slow evaluations, and its journal."""
