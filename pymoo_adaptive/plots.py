@@ -114,7 +114,7 @@ def plot_run(source: Any, ax: "Axes | None" = None) -> "Axes":
     ax = axes_or_new(ax)
     {1: _draw_progress, 2: _draw_plane}.get(len(run.signs), _draw_parallel)(ax, run)
     if not run.complete:
-        ax.set_xlabel(f"{ax.get_xlabel()}\n(only the end of the run: use journal= to see it all)")
+        ax.set_xlabel(f"{ax.get_xlabel()}\n(only the end of the run: draw its journal to see all)")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
     return ax
 

@@ -5,12 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pymoo_adaptive import ParticleSwarm
-from pymoo_adaptive.functions import as_problem
-from pymoo_adaptive.plots import plot_run
+from pymoo_adaptive import ParticleSwarm, as_problem, minimize, plot_run, read_journal
 
 BOX = [(-5, 5)] * 2
 
@@ -42,6 +39,17 @@ def test_the_best_feasible_value_rises_when_maximising_and_outliers_do_not_set_t
     assert len(best) == 100 and best[-1] == -res.F[0] == np.nanmax(best)
     assert lines.keys() >= {"feasible", "infeasible", "failed", "off"}
     assert ax.get_ylim()[0] > -1000
+
+
+def test_a_journal_is_drawn_as_the_history_is(tmp_path):
+    path, run = tmp_path / "run.jsonl", (ROUGH_HILL, ParticleSwarm(), ("n_eval", 50))
+    _, expected = drawn(minimize(*run, seed=1, save_history=True))
+    res = minimize(*run, seed=1, journal=path)
+    res.journal = path
+    for source in (res, path, read_journal(path)):
+        _, lines = drawn(source)
+        for kind in ("feasible", "infeasible", "failed", "best"):
+            np.testing.assert_array_equal(lines[kind], expected[kind])
 
 
 def test_a_best_point_from_the_start_is_shown():

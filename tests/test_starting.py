@@ -5,11 +5,9 @@ import pandas as pd
 import pytest
 from pymoo.core.population import Population
 from pymoo.core.variable import Binary, Choice, Integer, Real
-from pymoo.optimize import minimize
 
 import deap_adaptive
-from pymoo_adaptive import ParticleSwarm
-from pymoo_adaptive.functions import as_problem
+from pymoo_adaptive import ParticleSwarm, as_problem, minimize, read_journal
 from pymoo_adaptive.storage.tables.sheet import MAX_BYTES, MAX_ROWS
 
 from .support import individual_class
@@ -165,3 +163,37 @@ def test_values_are_in_the_users_own_sign(saved):
     strategy = deap_adaptive.ParticleSwarm(-5, 5, 2, sampling=path, seed=1)
     assert strategy.generate(individual_class((2.0,)))[0] == NEW
     assert [*strategy.best[0], *strategy.best[0].fitness.values] == KNOWN[0]
+
+
+def test_a_journal_gives_back_its_points(tmp_path):
+    path = tmp_path / "run.jsonl"
+    variables = {
+        "id": Integer(bounds=(1, 9)),
+        "F": Real(bounds=(0, 1)),
+        "rule": Choice(options=[min, max, "1", 1, None]),
+    }
+    shape = {"vars": variables, "weights": (1,), "n_ieq_constr": 1}
+    problem = as_problem(lambda x: np.nan if x["id"] < 3 else (x["F"], -1), **shape)
+    res = minimize(problem, ParticleSwarm(), ("n_eval", 20), seed=1, journal=path)
+    for start in (path, read_journal(path)):
+        known, _ = started(start, **shape)
+        assert known.get("X").tolist() == res.pop.get("X").tolist()
+        assert known.get("F").tolist() == res.pop.get("F").tolist()
+    for change, cause in (
+        ({"weights": (-1,)}, "weights"),
+        ({"n_ieq_constr": 0}, "n_ieq_constr"),
+        ({"vars": {"F": variables["F"]}}, "variables"),
+    ):
+        with pytest.raises(ValueError, match=f"run.jsonl.* another problem.*{cause}"):
+            started(path, **shape | change)
+
+
+def test_deap_starts_from_a_journal_of_pymoo(tmp_path):
+    path = tmp_path / "run.jsonl"
+    problem = as_problem(sum, BOX, weights=(1,))
+    res = minimize(problem, ParticleSwarm(), ("n_eval", 20), seed=1, journal=path)
+    strategy = deap_adaptive.ParticleSwarm(-5000, 5000, 2, sampling=path)
+    with pytest.raises(ValueError, match="weights"):
+        strategy.generate(individual_class((-1.0,)))
+    strategy.generate(individual_class((1.0,)))
+    assert strategy.best[0].fitness.values == (sum(res.X),)

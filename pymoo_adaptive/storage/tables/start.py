@@ -14,6 +14,7 @@ import numpy as np
 from ...core.space import Array
 from ..journal import is_journal, read_journal
 from ..journal_format import COUNTS
+from ..journal_layout import Layout
 from .cells import CellReader, is_nan, says_failed
 from .columns import Columns, Schema
 from .numerals import marks_in
@@ -86,8 +87,9 @@ def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
                 "To use only its points, pass them as an array."
             )
     column_of = dict(zip(stored["variables"], stored["columns"], strict=True))
-    variables = zip(schema.names, schema.options, strict=True)
-    return replace(schema, variables={column_of[key]: options for key, options in variables})
+    space, choices = schema.space, {n: o for n, o in (schema.variables or {}).items() if o}
+    labels = Layout(space.low, space.high, space.integer, schema.signs, options=choices).options
+    return replace(schema, variables={column_of[key]: labels.get(key) for key in schema.names})
 
 
 def _readers(sheet: Sheet, columns: Columns, schema: Schema) -> dict[int, CellReader]:
