@@ -1,4 +1,9 @@
-"""Run our three defaults beside pymoo's algorithms at the same budget, and plot the runs."""
+"""Run our three defaults beside pymoo's algorithms at the same budget, and then a simulator."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 from deap import base, benchmarks, creator
@@ -9,7 +14,16 @@ from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
 import deap_adaptive
-from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch, compare
+from pymoo_adaptive import (
+    AdaptiveMOPSO,
+    AdaptiveSearch,
+    AdaptiveSurrogateSearch,
+    as_problem,
+    compare,
+    minimize,
+    point_id,
+    read_journal,
+)
 from pymoo_adaptive.problems import ThesisProblem
 
 peers = {"PSO": PSO(), "DE": DE()}
@@ -45,4 +59,21 @@ toolbox.register("generate", strategy.generate, creator.Individual)
 toolbox.register("update", strategy.update)
 deap_adaptive.eaAdaptive(toolbox, max_evals=5000)
 print(f"The same Rosenbrock run through a DEAP toolbox: {strategy.best[0].fitness.values[0]:.6g}")
+
+SOLVER = "import sys; a, b = map(float, open(sys.argv[1])); print(a * b, 1 / (a * b**2) - 4)"
+with tempfile.TemporaryDirectory() as folder:
+
+    def simulate(x: list[float]) -> list[float]:
+        file = Path(folder, f"{point_id()}.txt")
+        file.write_text(f"{x[0]}\n{x[1]}\n")
+        output = subprocess.check_output([sys.executable, "-S", "-c", SOLVER, file])
+        return [float(word) for word in output.split()]
+
+    beam = as_problem(simulate, [(0.1, 1), (0.1, 1)], n_ieq_constr=1)
+    journal = Path(folder, "beam.jsonl")
+    for budget in (20, 30):  # the second call pays for ten more
+        res = minimize(
+            beam, None, ("n_eval", budget), seed=1, workers=2, timeout=60, journal=journal
+        )
+        print(f"An external program, {len(read_journal(journal))} runs in its journal: {res.F}")
 print("Saved demo.png")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .journal_format import COUNTS, header_in, read_stored
+from .journal_format import COUNTS, collector_paused, header_in, read_stored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +56,11 @@ def read_journal(path: str | os.PathLike[str]) -> "pd.DataFrame":
     >>> len(table), list(table.columns[:5])
     (12, ['id', 'x0', 'x1', 'F', 'status'])
     """
+    with collector_paused():
+        return _as_table(path)
+
+
+def _as_table(path: str | os.PathLike[str]) -> "pd.DataFrame":
     import pandas as pd
 
     stored = read_stored(Path(path).expanduser())

@@ -12,9 +12,13 @@ and, where they apply:
 """
 
 import codecs
+import gc
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +31,8 @@ COUNTS = {"F": "n_obj", "G": "n_ieq", "H": "n_eq"}
 Row = dict[str, Any]
 
 _START = json.dumps(KIND).encode()[:-1]
-_NUMERIC = ("id", "generation", "started", "seconds", "clock")
-_NUMBER, _NOT_NUMBERS = (int, float), (None, "inf", "-inf")
+_numeric = itemgetter("id", "generation", "started", "seconds", "clock")
+_NUMBER, _NOT_NUMBERS = {int, float}, (None, "inf", "-inf")
 _MOST_NUMBERS = 1000  # in one output
 
 
@@ -77,6 +81,19 @@ def header_in(line: bytes) -> dict[str, Any] | None:
     return header if isinstance(header, dict) and KIND.items() <= header.items() else None
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows are many small containers without cycles, which it would look through in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
 def read_stored(path: Path) -> Stored:
     """Read a journal, or refuse it by name. A file that has no header yet is an empty one."""
     data = path.read_bytes()
@@ -130,13 +147,11 @@ def _checked_header(path: Path, line: bytes) -> dict[str, Any]:
 
 def _is_row(row: Any, names: set[str], sizes: list[int]) -> bool:
     try:
-        for value in values_in(row):
-            if type(value) not in _NUMBER and value not in _NOT_NUMBERS:
+        F, G, H = row["F"], row["G"], row["H"]
+        if not _NUMBER.issuperset(map(type, [*_numeric(row), *F, *G, *H])):
+            values = [value for value in values_in(row) if value not in _NOT_NUMBERS]
+            if not _NUMBER.issuperset(map(type, [*_numeric(row), *values])):
                 return False
-        for name in _NUMERIC:
-            if type(row[name]) not in _NUMBER:
-                return False
-        whole = [len(row["F"]), len(row["G"]), len(row["H"])] == sizes and "status" in row
-        return whole and row["x"].keys() == names
+        return [len(F), len(G), len(H)] == sizes and "status" in row and row["x"].keys() == names
     except (TypeError, KeyError, AttributeError):
         return False

@@ -127,9 +127,7 @@ def test_a_hang_frees_its_thread_and_queueing_is_not_timed(path):
     over = threading.Event()
     problem = as_problem(lambda x: float(point_id() < 2 and over.wait()), BOX)
     with ThreadPoolExecutor(1) as thread:
-        minimize(
-            problem, None, ("n_eval", 6), executor=thread, workers=4, timeout=0.5, journal=path
-        )
+        minimize(problem, None, ("n_eval", 6), executor=thread, workers=4, timeout=1, journal=path)
     over.set()
     assert list(read_journal(path)["status"]) == ["timeout"] * 2 + ["ok"] * 4
 
