@@ -17,7 +17,7 @@ from .adapter.limits import as_termination, horizon_of
 from .algorithm import MethodAlgorithm
 from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from .callbacks import callbacks_in
-from .functions import FunctionProblem
+from .core.signs import signs_of
 from .running.driver import drive
 from .running.options import Options
 
@@ -99,14 +99,13 @@ def minimize(
     if termination is not None:
         termination = as_termination(termination)
         kwargs["termination"] = copy.deepcopy(termination) if copy_termination else termination
-    weights = problem.weights if isinstance(problem, FunctionProblem) else None
-    signs = np.sign(weights or [-1.0] * problem.n_obj)
+    signs = np.array(signs_of(problem))
     callbacks = callbacks_in(kwargs.get("callback", algorithm.callback))
     kind = OurRun if isinstance(algorithm, MethodAlgorithm) else TheirRun
     run = kind(problem, algorithm, kwargs, signs, callbacks)
     drive(run, options)
     result = run.front.result()
-    result.algorithm = run.front
+    result.algorithm, result.journal = run.front, options.journal
     return result
 
 

@@ -120,11 +120,15 @@ class Cloud(CloudParameters, Method):
 
 @dataclass(eq=False)
 class CloudSearch(CloudParameters, pa.MethodAlgorithm):
+    """A user's algorithm."""
+
     method = Cloud
 
 
 @dataclass(eq=False)
 class CloudStrategy(CloudParameters, da.MethodStrategy):
+    """A user's strategy."""
+
     method = Cloud
 
 

@@ -45,7 +45,6 @@ def test_a_journal_is_drawn_as_the_history_is(tmp_path):
     path, run = tmp_path / "run.jsonl", (ROUGH_HILL, ParticleSwarm(), ("n_eval", 50))
     _, expected = drawn(minimize(*run, seed=1, save_history=True))
     res = minimize(*run, seed=1, journal=path)
-    res.journal = path
     for source in (res, path, read_journal(path)):
         _, lines = drawn(source)
         for kind in ("feasible", "infeasible", "failed", "best"):

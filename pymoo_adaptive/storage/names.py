@@ -46,13 +46,19 @@ STATE_CLASSES = {
     "cma-es": f"{_SEARCH}.cmaes:CMAES",
     "gaussian": f"{_SEARCH}.gaussian:Gaussian",
     "shade": f"{_SEARCH}.shade:SHADE",
+    "side by side": f"{_SEARCH}.side_by_side:SideBySide",
+    "lane": f"{_SEARCH}.lane:Lane",
+    "wide sqp": f"{_SEARCH}.wide:WideSQP",
+    "block coordinate search": f"{_SEARCH}.wide:BlockCoordinateSearch",
+    "elastic cma-es": f"{_SEARCH}.wide:ElasticCMAES",
     "adaptive surrogate search": f"{_SURROGATE}.method:AdaptiveSurrogateSearchMethod",
     "trend": f"{_SURROGATE}.trend:Trend",
     "trust region": f"{_SURROGATE}.trust_region:TrustRegion",
     "rbf screening": f"{_SURROGATE}.screening:RBFScreening",
     "coordinate probing": f"{_SURROGATE}.screening:CoordinateProbing",
     "adaptive mopso": "methods.adaptive.mopso:AdaptiveMOPSOMethod",
-    "scout": "methods.adaptive.mopso:Scout",
+    "scout": "methods.adaptive.scouts:Scout",
+    "trip": "methods.adaptive.scouts:Trip",
 }
 #: These occur only inside the pickles of users' objects, such as a callback with a `Trace`.
 PICKLED_CLASSES = {

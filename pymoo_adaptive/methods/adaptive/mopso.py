@@ -1,6 +1,6 @@
 """`AdaptiveMOPSO`: a scout finds the front, and four moves compete to spread along it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
@@ -8,15 +8,17 @@ import numpy as np
 
 from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.parameters import count
-from pymoo_adaptive.core.points import Outputs, Points
+from pymoo_adaptive.core.pending import NO_TICKET
+from pymoo_adaptive.core.points import Outputs, Points, joined
 from pymoo_adaptive.core.space import Array
 
 from ..parts.evenness import EvenArchive, in_own_range
 from ..parts.front import FrontMethod, FrontParameters
 from ..parts.moves import crossover_mask, levy_step, particle_velocity, pick
+from ..parts.overlapping import OverlappingMethod
 from ..parts.pareto import best_by_rank_and_crowding, pick_leaders
 from ..parts.surrogates.distances import Anchors
-from .search.method import AdaptiveSearchMethod, Stage
+from .scouts import Scout, Trip
 
 # The steps for some points, from those points and two neighbours of each.
 Move = Callable[[Array, Array, Array], Array]
@@ -29,7 +31,8 @@ _MIDDLE_TRIP_MAX_PER_VARIABLE = 600
 _END_TRIP_MAX_PER_VARIABLE = 150
 _END_TRIP_BASE_WEIGHT = 0.01  # on every objective, so that the end found is not dominated
 _MIN_TRIPS_AFFORDED = 3  # no scouting unless the share pays for this many shortest trips
-_SCOUT_COORDINATE_MAX_SHARE = 0.8  # of a trip, for coordinate search
+_SIDE_BY_SIDE_TRIP_GROWTH = 1.3  # wide parts need more evaluations for the same gain
+_SCOUTING_WORKERS = 0.8  # their share while trips run side by side; the rest spread
 _SCOUT_AGAIN_GROWTH = 3  # the factor by which the budget must grow for more scouting
 
 # Sharing a generation between the moves
@@ -37,6 +40,10 @@ _FIRST_SUCCESS_RATE = 0.1
 _SUCCESS_LEARNING_RATE = 0.15
 _PRIOR_WINS = 1e-3  # keeps every rate above zero
 _MIN_MOVE_SHARE = 0.08
+_SELECTIONS_PER_GENERATION = 4  # at most, when results arrive one by one
+
+# A ticket is a move's or a trip's number, plus this many times the scout's own ticket.
+_SOURCES = 10_000
 
 # The moves. Lengths are in the unit cube.
 _NEIGHBOURS = 8
@@ -61,12 +68,15 @@ class AdaptiveMOPSOParameters(FrontParameters):
     Use it for two or more objectives, with or without constraints. About 40% of the budget goes
     to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
     fronts. Then four moves share each generation by their recent success, and the archive is
-    thinned for hypervolume. The first stage is partly sequential, with batches of a few points.
+    thinned for hypervolume. With one worker the first stage is partly sequential, with batches
+    of a few points. With several, its searches run side by side while the swarm spreads.
 
     Parameters
     ----------
     n_offsprings : int, optional
-        The points in each batch of the second stage. By default `pop_size`.
+        The size of every batch, for pymoo's runners and `toolbox.map`. Leave it out with
+        `workers=` or `ask(n)`, unless the run must be repeatable: with it, the search waits for
+        the whole of each batch.
 
     References
     ----------
@@ -78,15 +88,14 @@ class AdaptiveMOPSOParameters(FrontParameters):
     n_offsprings: int | None = count(None, fixed=True)
 
 
-class Scout(AdaptiveSearchMethod):
-    opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
-    max_coordinate_share = _SCOUT_COORDINATE_MAX_SHARE
-
-
-class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
+class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMethod):
     """`successes` holds how often each move's points have lately entered the archive."""
 
     scouting: ClassVar[float] = _SCOUTING_SHARE
+    # For several workers: the trips under way, and the swarm's results that it has yet to select.
+    abroad: Sequence[Trip] = ()
+    arrived: Sequence[tuple[Points, list[int]]] = ()
+    n_trips = 0
 
     @property
     def moves(self) -> tuple[Move, ...]:
@@ -127,19 +136,68 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
         self.scout = None
         if self.trips:
             self.weights, allowance = self.trips.pop(0)
-            first = self._summed(self.population)
+            first = self._summed(self.population, self.weights)
             scout = self.scout = Scout()
             scout.attach(self.space, self.rng, first)
             scout.budget = allowance
             scout.start(first)
 
-    def propose(self) -> Proposal:
-        # A run that was too short to find the front gets another try once it is extended.
+    def _scout_again_if_extended(self) -> None:
+        """A run that was too short to find the front gets another try."""
         if self.scout is None and self.budget > _SCOUT_AGAIN_GROWTH * self.planned_for:
             self._plan_trips()
+
+    def propose_alone(self) -> Proposal:
+        self._scout_again_if_extended()
         if self.scout is not None:
             return self.scout.propose()
-        rng, m, x = self.rng, self.n_offsprings or self.pop_size, self.population.x
+        return self._spread(self.n_offsprings or self.pop_size)
+
+    def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        self._scout_again_if_extended()
+        while self.scout is not None:  # all trips set out at once
+            number = len(self.moves) + self.n_trips
+            self.scout.budget *= _SIDE_BY_SIDE_TRIP_GROWTH
+            self.abroad = [*self.abroad, Trip(self.scout, self.weights, number)]
+            self.n_trips += 1
+            self._next_trip()
+        rows: list[Array] = []
+        tickets: list[int] = []
+        total = sum(trip.scout.budget for trip in self.abroad)
+        for trip in self.abroad:
+            share = _SCOUTING_WORKERS * trip.scout.budget / total
+            trip.owed += share * n
+            if size := min(int(trip.owed), n - len(tickets)):
+                trip.owed -= size
+                trip.scout.workers = max(round(share * self.workers), 1)
+                x, own = trip.scout.propose_more(size, pending)
+                rows.append(x)
+                tickets += [trip.number + _SOURCES * ticket for ticket in own]
+        if len(tickets) < n:
+            rows.append(self._spread(n - len(tickets))[1])
+            tickets += self.chosen.tolist()
+        return np.concatenate(rows), tickets
+
+    def learn_some(self, points: Points, tickets: list[int]) -> int:
+        sources = [ticket % _SOURCES if ticket != NO_TICKET else _SOURCES for ticket in tickets]
+        for trip in self.abroad:
+            if rows := [row for row, source in enumerate(sources) if source == trip.number]:
+                summed = self._summed(points[rows], trip.weights)
+                trip.learn(summed, [tickets[row] // _SOURCES for row in rows])
+        self.abroad = [trip for trip in self.abroad if trip.scout.spent < trip.scout.budget]
+        self.arrived = [*self.arrived, (points, sources)]
+        if sum(len(told) for told, _ in self.arrived) * _SELECTIONS_PER_GENERATION >= self.pop_size:
+            batch = joined([told for told, _ in self.arrived])
+            moves = np.concatenate([numbers for _, numbers in self.arrived])
+            own = moves < len(self.moves)
+            self._credit_moves(batch[own], moves[own])
+            self._select(batch)
+            self.arrived = ()
+        return self.count_generations(len(points))
+
+    def _spread(self, m: int) -> Proposal:
+        """`m` moves of the swarm. `chosen` says which move made each."""
+        rng, x = self.rng, self.population.x
         shares = np.maximum(self.successes / self.successes.sum(), _MIN_MOVE_SHARE)
         self.chosen = rng.choice(len(shares), m, p=shares / shares.sum())
         F = np.where(self.population.failed[:, None], self.record.points.F[0], self.population.F)
@@ -159,18 +217,21 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
             moved[rows] += move(x[rows], a[rows], b[rows])
         return x, moved
 
-    def learn(self, points: Points) -> int:
+    def learn_alone(self, points: Points) -> int:
         if self.scout is not None:
             self._teach_scout(self.scout, points)
         else:
-            entered = np.isin(points.F[:, 0], self.record.points.F[:, 0])
-            entered &= np.isin(points.F[:, -1], self.record.points.F[:, -1])
-            entered &= ~np.isin(points.F[:, -1], self.population.F[:, -1])
-            tries, wins = (np.bincount(self.chosen, w, len(self.moves)) for w in (None, entered))
-            rates = (wins + _PRIOR_WINS) / np.maximum(tries, 1)
-            self.successes += _SUCCESS_LEARNING_RATE * (rates - self.successes)
+            self._credit_moves(points, self.chosen)
             self._select(points)
         return self.count_generations(len(points))
+
+    def _credit_moves(self, points: Points, moves: Array) -> None:
+        entered = np.isin(points.F[:, 0], self.record.points.F[:, 0])
+        entered &= np.isin(points.F[:, -1], self.record.points.F[:, -1])
+        entered &= ~np.isin(points.F[:, -1], self.population.F[:, -1])
+        tries, wins = (np.bincount(moves, w, len(self.moves)) for w in (None, entered))
+        rates = (wins + _PRIOR_WINS) / np.maximum(tries, 1)
+        self.successes += _SUCCESS_LEARNING_RATE * (rates - self.successes)
 
     def shown(self) -> Points:
         return self.population if self.scout is None else self.record.points
@@ -179,7 +240,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
         return (self.scout or self).population.x
 
     def _teach_scout(self, scout: Scout, points: Points) -> None:
-        summed = self._summed(points)
+        summed = self._summed(points, self.weights)
         scout.record.add(summed)
         scout.learn(summed)
         if scout.spent >= scout.budget or scout.round > 1:
@@ -187,12 +248,10 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod):
             if self.scout is None:
                 self._select(points)
 
-    def _summed(self, points: Points) -> Points:
+    def _summed(self, points: Points, weights: Array) -> Points:
         """The points with one objective: a weighted sum, each in units of its first spread."""
         with np.errstate(over="ignore", invalid="ignore"):
-            total = (self.weights * (points.F / 2 - self.origin) / self.span).sum(
-                axis=1, keepdims=True
-            )
+            total = (weights * (points.F / 2 - self.origin) / self.span).sum(axis=1, keepdims=True)
         outputs = Outputs(**{**vars(points.outputs), "n_obj": 1})
         return Points.evaluated(points.X, points.x, np.hstack([total, points.constraints]), outputs)
 

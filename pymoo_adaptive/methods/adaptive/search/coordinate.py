@@ -54,14 +54,17 @@ class CoordinateSearch(Part):
             if len(self.places):
                 return
         found = self.held.best(1)
-        if np.abs(found.x - self.best.x).max() > settings.SCAN_JUMP:
+        self._count_scan(np.abs(found.x - self.best.x).max())
+        self.best, self.n_zooms = found, 0
+        self.done = self.patience <= 0
+
+    def _count_scan(self, move: float) -> None:
+        self.n_scanned += 1
+        if move > settings.SCAN_JUMP:
             most = settings.SCAN_MAX_PATIENCE_PER_VARIABLE * self.space.dims
             self.patience = min(self.patience + settings.SCAN_PATIENCE_PER_JUMP, most)
         else:
             self.patience -= 1
-        self.best, self.n_zooms = found, 0
-        self.n_scanned += 1
-        self.done = self.patience <= 0
 
     def _line(self, places: Array) -> Array:
         x = np.repeat(self.best.x, len(places), axis=0)

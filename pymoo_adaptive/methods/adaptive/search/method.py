@@ -1,16 +1,17 @@
 """The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum
 from typing import ClassVar
 
 import numpy as np
 
 from pymoo_adaptive.core.feedback import Scheduled
-from pymoo_adaptive.core.method import Method, Proposal
+from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.methods.parts.overlapping import OverlappingMethod
 
 from . import settings
 from .cmaes import CMAES
@@ -18,8 +19,10 @@ from .coordinate import CoordinateSearch
 from .grouping import DifferentialGrouping, GroupCheck
 from .part import Part
 from .shade import SHADE
+from .side_by_side import SideBySide
 from .sqp import SQP
 from .subspace import SubspaceSearch
+from .wide import BlockCoordinateSearch
 
 
 class Stage(Enum):
@@ -53,6 +56,10 @@ class AdaptiveSearchParameters(Scheduled):
         The size of the first sample, of SHADE's population and of a generation. By default
         the first two follow from the budget, and a generation is 100 evaluations. Batches range
         from a few points to a whole population.
+    n_offsprings : int, optional
+        The size of every batch, for pymoo's runners and `toolbox.map`. The parts then run side by
+        side. Leave it out with `workers=` or `ask(n)`, unless the run must be repeatable: with
+        it, the search waits for the whole of each batch.
 
     References
     ----------
@@ -61,22 +68,28 @@ class AdaptiveSearchParameters(Scheduled):
     """
 
     pop_size: int | None = count(None, low=4, fixed=True)
+    _: KW_ONLY
+    n_offsprings: int | None = count(None, fixed=True)
 
 
-class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[misc]
-    """Runs one part at a time. `plan` lists the stages left in this round of the `share`."""
+class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type: ignore[misc]
+    """Runs one part at a time or, for several workers, in `lanes`.
+
+    `plan` lists the stages left in this round of the `share`.
+    """
 
     opening: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH, Stage.GROUPING)
     middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
     ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
     max_coordinate_share: ClassVar[float] = settings.COORDINATE_MAX_SHARE
     steered = "pressure"
+    lanes: SideBySide | None = None
 
     def generation_size(self) -> int:
         return self.pop_size or settings.GENERATION_SIZE
 
     def largest_array(self, dims: int) -> int:
-        return max(self.pop_size or 0, 1000) * dims
+        return max(self.pop_size or 0, self.n_offsprings or 0, 1000) * dims
 
     def first_size(self) -> int:
         wanted = settings.SAMPLE_PER_VARIABLE * self.space.dims
@@ -95,7 +108,7 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         self.part: Part | None = None
         self.stage: Stage | None = None
 
-    def propose(self) -> Proposal:
+    def propose_alone(self) -> Proposal:
         while self.part is None or self.part.done:
             self._follow_up()
             if not self.plan:
@@ -104,12 +117,40 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
             self.part = self.new_part(self.stage)
         return self.part.propose()
 
-    def learn(self, points: Points) -> int:
+    def learn_alone(self, points: Points) -> int:
         assert self.part is not None
         self.part.tell(points, self.record.points)
         self.population = self.part.held
         self.spent += len(points)
         return self.count_generations(len(points))
+
+    def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        if self.lanes is None:
+            self.lanes = SideBySide(self, self.spent, self.schedule)
+            self.plan, self.share, self.part = list(self.opening), self._left, None
+        lanes = self.lanes
+        # Each new basin that CMA-ES ends in is worth a scan.
+        if lanes.cmaes.done and not self.plan and lanes.planned.is_idle:
+            self.plan, self.share = [Stage.COORDINATE_SEARCH], self._left
+        if lanes.planned.is_idle and lanes.progress(self) >= settings.PLANNED_LANE_FROM:
+            lanes.planned.part = self._next_planned()
+        return lanes.propose(self, n)
+
+    def learn_some(self, points: Points, tickets: list[int]) -> int:
+        if self.lanes is not None:
+            self.lanes.learn(points, tickets, self.record.points)
+            self.population = self.lanes.cmaes.held
+        self.spent += len(points)
+        return self.count_generations(len(points))
+
+    def _next_planned(self) -> Part | None:
+        """The plan's next part, leaving aside SQP, which has a lane of its own."""
+        self._follow_up()
+        self.part = None
+        while self.plan and self.part is None:
+            self.stage = self.plan.pop(0)
+            self.part = None if self.stage is Stage.SQP else self.new_part(self.stage)
+        return self.part
 
     def shown(self) -> Points:
         """The present part's points, and the best so far where that is not among them."""
@@ -117,8 +158,9 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         return held if held.key.min() <= best.key[0] else best + held
 
     def steering(self) -> tuple[float, float]:
-        if isinstance(self.part, CMAES):
-            return self.part.target, self.part.pressure
+        part = self.part if self.lanes is None else self.lanes.cmaes
+        if isinstance(part, CMAES):
+            return part.target, part.pressure
         if isinstance(self.part, SubspaceSearch):
             return self.part.search.steering()
         return super().steering()
@@ -140,7 +182,8 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         return builders[stage]()
 
     def group_search(self) -> "AdaptiveSearchMethod":
-        return GroupSearch(self.pop_size, schedule=self.schedule)
+        size = None if self.lanes is None else self.workers
+        return GroupSearch(self.pop_size, schedule=self.schedule, n_offsprings=size)
 
     @property
     def _left(self) -> float:
@@ -188,6 +231,9 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, Method):  # type: ignore[mi
         needed = settings.COORDINATE_PER_VARIABLE * self.space.dims
         most = self.max_coordinate_share * self.share
         allowance = max(settings.COORDINATE_SHARE * self.share, min(needed, most))
+        if self.lanes is not None:
+            best = self.record.points
+            return BlockCoordinateSearch(self.space, self.rng, best, allowance, self.workers)
         return CoordinateSearch(self.space, self.rng, self.record.points, allowance)
 
     def _grouping(self) -> Part | None:

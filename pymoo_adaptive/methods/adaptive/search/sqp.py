@@ -43,15 +43,20 @@ class SQP(Part):
 
     def propose(self) -> Proposal:
         x = self.held.x
-        if self.step is not None:
-            moves = np.outer(self.trying, self.step)
-        else:
-            h, central, _ = settings.SQP_DIFFERENCES[self.level]
-            moves = np.diag(np.where(x[0, self.real] > 0.5, -h, h))
-            moves = np.vstack([moves, -moves]) if central else moves
+        if self.step is None:
+            return x, self._around(x)
+        return x, self._moved(x, np.outer(self.trying, self.step))
+
+    def _around(self, x: Array) -> Array:
+        """The points whose differences give the slopes at `x`."""
+        h, central, _ = settings.SQP_DIFFERENCES[self.level]
+        moves = np.diag(np.where(x[0, self.real] > 0.5, -h, h))
+        return self._moved(x, np.vstack([moves, -moves]) if central else moves)
+
+    def _moved(self, x: Array, moves: Array) -> Array:
         candidates = np.repeat(x, len(moves), axis=0)
         candidates[:, self.real] += moves
-        return x, candidates
+        return candidates
 
     def learn(self, points: Points) -> None:
         # Huge values may overflow. A step that is not finite is never taken.
@@ -62,6 +67,7 @@ class SQP(Part):
                 self._take_line(points)
 
     def _take_differences(self, points: Points) -> None:
+        """Take the slopes, and learn the curvature along the latest move."""
         n = len(self.real)
         ahead, behind = points[:n], points[n:] if len(points) > n else self.held
         run = (ahead.x - behind.x)[np.arange(n), self.real]
@@ -78,6 +84,9 @@ class SQP(Part):
                 self.move, np.append(1, self.multipliers) @ (slopes - self.slopes)
             )
         self.slopes, self.move = slopes, None
+        self._plan_line()
+
+    def _plan_line(self) -> None:
         self.step = self._solve_model()
         if self.step is None or not 1e-15 < np.abs(self.step).max() < np.inf:
             self._refine_differences()
@@ -134,21 +143,33 @@ class SQP(Part):
         order = tried.argsort(kind="stable")
         self.line, self.tried = (self.line + points)[order], tried[order]
         t, merit, length = self.tried, self._merit(self.line), np.abs(self.step).max()
-        k, last, patient = int(merit.argmin()), len(t) - 1, len(t) < settings.LINE_MAX_POINTS
+        k, last, patient = int(merit.argmin()), len(t) - 1, self._is_patient(len(t))
         if k == 0 and patient and t[1] * length > settings.LINE_SHORTEST_MOVE:
-            self.trying = t[1] * np.array(settings.LINE_SHORTER_TRIALS)
+            self.trying = self._next_trials(t, k)
         elif k == 0:
             self._refine_differences()
         elif k == last and patient and t[k] * length < 1:
-            self.trying = t[k] * np.array(settings.LINE_LONGER_TRIALS)
+            self.trying = self._next_trials(t, k)
         elif k < last and not self.has_vertex:
             self.trying = vertex(t[k - 1 : k + 2], merit[k - 1 : k + 2])[None]
             self.has_vertex = True
         else:
-            self.move = (self.line.x[k] - self.held.x[0])[self.real]
-            self.held, self.step = self.line[[k]], None
-            if np.abs(self.move).max() < settings.SQP_DIFFERENCES[self.level][2]:
-                self._refine_differences()
+            self._move_to(self.line[[k]])
+
+    def _move_to(self, point: Points) -> None:
+        self.move = (point.x[0] - self.held.x[0])[self.real]
+        self.held, self.step = point, None
+        if np.abs(self.move).max() < settings.SQP_DIFFERENCES[self.level][2]:
+            self._refine_differences()
+
+    def _is_patient(self, n_tried: int) -> bool:
+        return n_tried < settings.LINE_MAX_POINTS
+
+    def _next_trials(self, t: Array, best: int) -> Array:
+        """Shorter steps if none of those in `t` gained, and else longer ones."""
+        if best == 0:
+            return t[1] * np.array(settings.LINE_SHORTER_TRIALS)
+        return t[best] * np.array(settings.LINE_LONGER_TRIALS)
 
     def _refine_differences(self) -> None:
         self.step = self.move = None

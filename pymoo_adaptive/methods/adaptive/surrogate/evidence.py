@@ -1,5 +1,7 @@
 """The evaluations so far, in the forms that the advisers need."""
 
+from typing import Any
+
 import numpy as np
 
 from pymoo_adaptive.core.points import Points
@@ -14,10 +16,11 @@ class Evidence:
     """Built for each batch from the archive, whose best point comes first.
 
     `x` and `outputs` are of the evaluations that succeeded. The outputs are the objective above
-    the best point's and the constraints' margins, each divided by its largest size.
+    the best point's and the constraints' margins, each divided by its largest size. `chosen`
+    begins with the points that are pending.
     """
 
-    def __init__(self, archive: Points, space: Space, progress: float) -> None:
+    def __init__(self, archive: Points, space: Space, progress: float, pending: Any = ()) -> None:
         self.space, self.progress = space, progress
         good = archive[~archive.failed]
         self.x, self.best, self.n_ieq = good.x.copy(), good.x[0], good.outputs.n_ieq
@@ -27,7 +30,8 @@ class Evidence:
         self.outputs = outputs / np.where(sizes > 0, sizes, 1)
         self.visited, self.failed = Anchors(archive.x), archive.failed
         self.edge = _edge_of_failures(archive.x - self.best, archive.failed)
-        self.chosen: list[Array] = []
+        self.chosen: list[Array] = list(pending)
+        self.n_pending = len(self.chosen)
 
     def inspect(self, x: Array) -> tuple[Array, Array]:
         """The distance to the nearest point evaluated or chosen, and whether failure is likely.

@@ -64,7 +64,9 @@ class CoordinateProbing:
             x = np.tile(evidence.best, (settings.PROBE_CANDIDATES, 1))
             x[:, variable] = rng.random(settings.PROBE_CANDIDATES)
             x = evidence.space.snap(x)
-            gaps = np.abs(x[:, variable, None] - evidence.x[alike, variable]).min(axis=1)
+            pending = [point[variable] for point in evidence.chosen[: evidence.n_pending]]
+            taken = np.append(evidence.x[alike, variable], pending)
+            gaps = np.abs(x[:, variable, None] - taken).min(axis=1)
             evidence.chosen.append(x[np.lexsort((-gaps, evidence.inspect(x)[1]))[0]])
 
 

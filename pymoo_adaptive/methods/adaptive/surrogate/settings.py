@@ -76,6 +76,7 @@ MODEL_MAX_POINTS = 250  # or, if that is more:
 MODEL_MAX_POINTS_PER_VARIABLE = 3
 
 GEOMETRY_STEP = 0.4  # in radii, to a point whose purpose is to improve the model
+GEOMETRY_SPREAD = (0.5, 1.5)  # multiplies that step while points are pending
 GEOMETRY_CANDIDATES_PER_VARIABLE = 4
 GEOMETRY_MAX_CANDIDATES = 60
 

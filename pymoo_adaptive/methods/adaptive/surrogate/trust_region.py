@@ -29,7 +29,7 @@ class TrustRegion:
     def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         """Add `n` points to those chosen. A step to the minimum comes first."""
         model = self._fit(evidence)
-        if not self.in_doubt and self._step(model, evidence):
+        if not (self.in_doubt or self.length) and self._step(model, evidence):
             n -= 1
         self.in_doubt = False
         dims, back = len(self.metric), np.linalg.inv(self.metric)
@@ -38,9 +38,14 @@ class TrustRegion:
             z = rng.standard_normal((min(wanted, settings.GEOMETRY_MAX_CANDIDATES), dims))
             z *= np.where(z @ model.gradients[0] > 0, -1, 1)[:, None]  # downhill
             z *= settings.GEOMETRY_STEP * self.radius / np.linalg.norm(z, axis=1, keepdims=True)
+            if evidence.n_pending:  # in few variables, one sphere has too little room for all
+                z *= rng.uniform(*settings.GEOMETRY_SPREAD, (len(z), 1))
             x = evidence.space.snap(evidence.best + z @ back)
             unknown = model.uncertainty((x - evidence.best) @ self.metric)
-            evidence.chosen.append(x[np.lexsort((-unknown, evidence.inspect(x)[1]))[0]])
+            distance, risky = evidence.inspect(x)
+            if evidence.n_pending:  # the model cannot know that those are about to tell it more
+                unknown = np.where(distance >= np.median(distance), unknown, -np.inf)
+            evidence.chosen.append(x[np.lexsort((-unknown, risky))[0]])
 
     def judge_step(self, improved: bool, feasible: bool) -> None:
         """Learn from the step to the minimum, if the last batch had one."""
