@@ -115,14 +115,16 @@ def _rows(points: dict[str, Any]) -> dict[str, Any]:
 
 def _upgrade(reader: Reader) -> None:
     for stored in reader.seen.values():
-        if not isinstance(stored, Stored):
-            continue
-        state = stored.state
-        if stored.name == "search":
-            _upgrade_search(state)
-        if stored.name in ("adaptive search", "group search", "scout") and "plan" in state:
-            state["plan"] = [Stored("stage", _STAGES[stage]) for stage in state["plan"]]
-            state["stage"] = Stored("stage", _STAGES[state["stage"]]) if state["stage"] else None
+        if isinstance(stored, Stored):
+            upgrade_state(stored.name, stored.state)
+
+
+def upgrade_state(name: str, state: Any) -> None:
+    if name == "search":
+        _upgrade_search(state)
+    if name in ("adaptive search", "group search", "scout") and "plan" in state:
+        state["plan"] = [Stored("stage", _STAGES[stage]) for stage in state["plan"]]
+        state["stage"] = Stored("stage", _STAGES[state["stage"]]) if state["stage"] else None
 
 
 def _upgrade_search(search: dict[str, Any]) -> None:
