@@ -5,9 +5,11 @@ seed, its settings and the order of its rows, and the same loop can go through i
 """
 
 import math
+import os
 import warnings
 from contextlib import ExitStack
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ from .options import Options
 from .progress import progress_bar
 from .run import Known, Run
 
-_ENOUGH_TO_BE_A_BUG = 10  # first points that all raise or crash
+_ENOUGH_TO_BE_A_BUG = 10  # first points of a call that all raise or crash
 
 
 def drive(run: Run, options: Options) -> None:
@@ -33,6 +35,7 @@ def drive(run: Run, options: Options) -> None:
             run.carry_on()
             _Driver(run, options, None).work()
             return
+        _check_sampling(run.front, options.journal)
         with Journal(options.journal, run.layout(), run.identity, options.trust_journal) as journal:
             if run.is_started() and vars(run.front).get("_journal") != str(journal.path):
                 raise ValueError(
@@ -42,11 +45,21 @@ def drive(run: Run, options: Options) -> None:
             vars(run.front)["_journal"] = str(journal.path)
             driver = _Driver(run, options, journal)
             try:
-                run.set_replaying(bool(journal.rows))
+                run.set_replaying(journal.had_rows)
                 driver.replay(journal)
             finally:
                 run.set_replaying(False)
             driver.work()
+
+
+def _check_sampling(front: Any, journal: Path) -> None:
+    """A start that grows with the run would give other points at every call."""
+    start = getattr(front, "sampling", None)
+    if isinstance(start, str | os.PathLike) and Path(start).expanduser().resolve() == journal:
+        raise ValueError(
+            f"sampling={str(start)!r} is the run's own journal. To carry on, leave sampling out. "
+            "To start a new run from its rows, name another journal."
+        )
 
 
 class _Driver:
@@ -56,9 +69,12 @@ class _Driver:
         self.flying: dict[int, Job] = {}  # asked and not told
         self.next_id, _, self.seconds = (0, 0, 0.0) if journal else run.standing()
         self.paid: dict[str, Row] = {}  # the rows that the algorithm started again from
-        self.n_failed = 0
-        # The errors by id, for as long as nothing else has come back.
-        self.errors: dict[int, Outcome] | None = None if self.next_id else {}
+        self.n_failed = self.n_last_errors = 0
+        self.last_error: str | None = None
+        self.resumed = self.next_id > 0
+        # This call's errors by id, for as long as nothing else has come back.
+        self.errors: dict[int, Outcome] | None = {}
+        self.first_ids: list[int] = []  # of the evaluations that this call started first
 
     def replay(self, journal: Journal) -> None:
         """Bring the algorithm to where the journal ends."""
@@ -78,7 +94,7 @@ class _Driver:
         self._follow(settings, settings)
         journal.notes["settings"] = settings
         if rows:
-            self.errors, self.seconds = None, rows[-1]["clock"]
+            self.resumed, self.seconds = True, rows[-1]["clock"]
             self.n_failed = sum(row["status"] != OK for row in rows)
 
     def work(self) -> None:
@@ -86,10 +102,13 @@ class _Driver:
         try:
             with ExitStack() as stack:
                 self._evaluate_the_rest(ledger, stack)
-            if self.errors:
+            if self.errors and not self.resumed:
                 self._raise_as_a_bug(self.errors)
+            self._warn_of_errors()
             failed = False
         finally:
+            if self.resumed and self.journal is not None and self._is_a_bug():
+                self.journal.take_back_errors()
             self.run.finish(ledger.clock, failed)
 
     def _repeats(self, journal: Journal, rows: list[Row], present: dict[str, Any]) -> bool:
@@ -167,6 +186,7 @@ class _Driver:
                 ids = list(islice(waiting, max(math.ceil(room) - n_running, 0)))
                 n_running += len(ids)
                 if jobs := [job for job in map(waiting.pop, ids) if not self._reuse(job, ledger)]:
+                    self.first_ids += [job.id for job in jobs[: self._n_first_to_come()]]
                     pool.start(jobs, n_running)
             if not n_running:
                 return
@@ -195,23 +215,45 @@ class _Driver:
     def _tell(self, job: Job, outcome: Outcome) -> None:
         del self.flying[job.id]
         self.n_failed += outcome.status != OK
-        if self.errors is not None and outcome.status in (RAISED, CRASHED):
-            self.errors[job.id] = outcome
-            if all(job_id in self.errors for job_id in range(_ENOUGH_TO_BE_A_BUG)):
-                self._raise_as_a_bug(self.errors)
-        else:
-            self.errors = None
+        self.n_last_errors = self.n_last_errors + 1 if outcome.error else 0
+        self.last_error = outcome.error
+        if self.errors is not None and not (self.paid and _key(job.named) in self.paid):
+            # A crash cannot be turned into NaN, so crashes would bar a resumed run for good.
+            if outcome.status == RAISED or (outcome.status == CRASHED and not self.resumed):
+                self.errors[job.id] = outcome
+                if self._is_a_bug():
+                    self._raise_as_a_bug(self.errors)
+            else:
+                self.errors = None
         self.run.tell(job.individual, outcome)
 
-    @staticmethod
-    def _raise_as_a_bug(errors: dict[int, Outcome]) -> None:
+    def _n_first_to_come(self) -> int:
+        return _ENOUGH_TO_BE_A_BUG - len(self.first_ids)
+
+    def _is_a_bug(self) -> bool:
+        return not self._n_first_to_come() and set(self.first_ids) <= set(self.errors or ())
+
+    def _warn_of_errors(self) -> None:
+        """An outage in mid-run, or with few points left, cannot be told from bad points."""
+        if self.errors or self.n_last_errors >= _ENOUGH_TO_BE_A_BUG:
+            n = self.n_last_errors
+            advice = f" To try them again, delete the last {n} lines of the journal."
+            warnings.warn(
+                f"The last {n} evaluations all failed, and count against the budget."
+                f"{advice if self.journal else ''} The last error was: {self.last_error}",
+                stacklevel=5,
+            )
+
+    def _raise_as_a_bug(self, errors: dict[int, Outcome]) -> None:
         first = errors[min(errors)]
         if isinstance(first.exception, SystemExit):
             first.exception = None
+        since = " since the run was resumed" if self.resumed else ""
         raise as_exception(
             first,
-            f"The first {len(errors)} evaluations all failed, which points to a bug in the "
-            "objective. If such failures are expected, return NaN for them. The first one:",
+            f"The first {len(errors)} evaluations{since} all failed, which points to a bug in the "
+            "objective or to something that it needs. "
+            "If such failures are expected, return NaN for them. The first one:",
         )
 
 

@@ -37,6 +37,7 @@ class Journal:
         self.notes: dict[str, Any] = {}
         self._file: io.FileIO | None = None
         self._n_appended, self._unsynced = 0, 0.0
+        self._only_errors = True  # among the appended rows
 
     def __enter__(self) -> "Journal":
         from filelock import FileLock, Timeout
@@ -77,11 +78,18 @@ class Journal:
             self.notes["changing"] = sorted(changed)
             self._changing |= changed
         self._unsynced += row["seconds"]
+        self._only_errors &= row["status"] == RAISED
         self._write(as_line(row | self.notes), sync=self._unsynced >= _WORTH_A_SYNC)
         self.notes, self._n_appended = {}, self._n_appended + 1
 
+    def take_back_errors(self) -> None:
+        """Leave the file as it was found, unless more than errors has been appended."""
+        if self._file is not None and self._only_errors:
+            self._file.truncate(self._stored.size)
+
     def _read(self) -> None:
         stored = read_stored(self.path) if self.path.exists() else Stored(None, [], 0)
+        self.had_rows = bool(stored.rows)
         # Nothing but errors is what a bug leaves, and must not count against the mended problem.
         if all(row["status"] in (RAISED, CRASHED) for row in stored.rows):
             stored = Stored(None, [], 0)
