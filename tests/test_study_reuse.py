@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -131,3 +132,15 @@ def test_slow_released_runs_are_reused_with_a_caveat(released, monkeypatch, capl
     assert "4 of them are unchecked" in caplog.text
     monkeypatch.setattr(Shifted, "shift", 9.0)
     assert go_on(released).reused.empty
+
+
+@pytest.mark.parametrize(("value", "n_reused"), [(False, 2), (True, 0)])
+def test_a_later_argument_at_its_default_keeps_released_runs(value, n_reused, released):
+    @dataclass(eq=False, kw_only=True)
+    class Later(pa.ParticleSwarm):
+        novelty: bool = False
+
+    Later.__name__ = Later.__qualname__ = "ParticleSwarm"
+    Later.__module__ = pa.ParticleSwarm.__module__
+    swarm = compare({"one": Shifted()}, {"swarm": Later(novelty=value)}, 12, 2, path=released)
+    assert len(swarm.reused) == n_reused

@@ -6,6 +6,7 @@ import json
 import random
 import re
 from collections.abc import Iterator
+from dataclasses import fields
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
@@ -16,6 +17,28 @@ import numpy as np
 _IRRELEVANT = {
     "Algorithm": ("output", "display", "verbose"),
     "Problem": ("cache", "elementwise_runner"),
+}
+# The arguments of that release. A later one that is at its default changes no run. Our three are
+# left out, since they do change.
+_COMMON = (
+    "bounded max_evals feedback eliminate_duplicates sampling repair termination output display "
+    "callback archive evaluator return_least_infeasible save_history verbose seed"
+)
+_ARGUMENTS = {
+    "AdaptiveCuckooSearch": "schedule pop_size alpha beta pa n_offsprings",
+    "AdaptiveDifferenceSearch": "schedule updating n_offsprings pop_size alpha beta",
+    "BeeColony": "pop_size limit n_offsprings",
+    "CuckooSearch": "pop_size alpha beta pa n_offsprings",
+    "DifferenceSearch": "updating n_offsprings pop_size alpha beta",
+    "DifferentialEvolution": "updating n_offsprings pop_size F CR",
+    "FPOMOPSO": "w c1 c2 pop_size archive_size rebound variant merge c3 c4",
+    "Firefly": "pop_size alpha beta0 gamma",
+    "HybridSurrogatePSO": "max_training pop_size classifier local_search c1 c2 k sigma walk_steps",
+    "MOPSO": "w c1 c2 pop_size archive_size rebound",
+    "MethodAlgorithm": "",
+    "OUPS": "max_training w c1 c2 pop_size n_trials",
+    "ParticleSwarm": "updating n_offsprings w c1 c2 pop_size",
+    "PredatorPSO": "w c1 c2 pop_size predators radius appetite digestion respawn",
 }
 _DEPTH = 8
 _STEPS = 2_000_000  # it takes exponential time on linked objects
@@ -74,5 +97,15 @@ def _describe(value: Any, parents: tuple[int, ...], steps: Iterator[int]) -> Any
         text = repr(value)  # a path, a date or a range, unless it shows an address
         return type(value).__name__ if _ADDRESS.search(text) else text
     skipped = [name for cls in type(value).__mro__ for name in _IRRELEVANT.get(cls.__name__, ())]
+    skipped += _later_defaults(value)
     state = {name: item for name, item in vars(value).items() if name not in skipped}
     return [type(value).__qualname__, inner(state)]
+
+
+def _later_defaults(value: Any) -> list[str]:
+    for cls in type(value).__mro__:
+        if cls.__name__ in _ARGUMENTS and cls.__module__.startswith("pymoo_adaptive."):
+            released = f"{_COMMON} {_ARGUMENTS[cls.__name__]}".split()
+            later = [field for field in fields(cls) if field.name not in released]
+            return [f.name for f in later if repr(getattr(value, f.name)) == repr(f.default)]
+    return []
