@@ -16,6 +16,7 @@ from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.search import Search
 from pymoo_adaptive.core.space import Space, as_numbers, per_variable
+from pymoo_adaptive.storage.former_modules import serve_former_modules
 from pymoo_adaptive.storage.tables.start import is_table
 
 from .individuals import (
@@ -32,6 +33,8 @@ from .individuals import (
     weights_of,
 )
 from .start import TableStart
+
+serve_former_modules()
 
 _EXAMPLE = """
     >>> from deap import base, benchmarks, creator
@@ -185,6 +188,14 @@ class MethodStrategy(FrontEnd):
         factory = self._factory if isinstance(self._factory, type) else None
         return {**vars(self), "_factory": factory}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_famous" not in state:  # release 0.1.0, which kept no signs either
+            self._famous, self._start = [], self._read_start()
+            if self._factory is not None:
+                probe = to_individuals(self._space.low[None], self._space, self._factory)[0]
+                self._signs = np.sign(weights_of(probe)).tolist()
+
     def _read_start(self) -> Any:
         """The rows, costs, evaluated mask and signs of `sampling`, copied in case it changes."""
         start = self.sampling
@@ -226,7 +237,7 @@ class MethodStrategy(FrontEnd):
     def _check_signs(self, holder: str, weights: Any) -> None:
         """A value that was found under other weights would be reported with the wrong sign."""
         signs = [math.copysign(1, weight) for weight in weights]
-        if len(signs) != len(self._signs):
+        if len(signs) != len(vars(self).setdefault("_signs", signs)):
             raise ValueError(
                 f"{holder} has {len(signs)} objectives: it must have {len(self._signs)}."
             )

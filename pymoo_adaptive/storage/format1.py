@@ -70,7 +70,9 @@ _STAGES = {
     "restart_descent": "restart sqp",
     "herd": "shade",
 }
-_REVISION = [1, 1]  # what the working state amounts to after `_upgrade`
+REVISION = [1, 1]  # what the working state amounts to after `_upgrade`
+_PLANNERS = ("adaptive search", "group search", "scout")
+UPGRADED = ("search", *_PLANNERS)
 
 
 def read(reader: Reader, content: Any) -> dict[str, Any]:
@@ -83,7 +85,7 @@ def read(reader: Reader, content: Any) -> dict[str, Any]:
         search = run["search"]
         paid = _paid_layer(search.state)
         _upgrade(reader)
-        run["search"] = StoredSearch(reader.path, paid, _REVISION, lambda: search)
+        run["search"] = StoredSearch(reader.path, paid, REVISION, lambda: search)
     if "strategy" in run:
         return run | _deap_additions(run)
     return run | _pymoo_additions(reader, run, content["dict"]["problem"])
@@ -122,7 +124,7 @@ def _upgrade(reader: Reader) -> None:
 def upgrade_state(name: str, state: Any) -> None:
     if name == "search":
         _upgrade_search(state)
-    if name in ("adaptive search", "group search", "scout") and "plan" in state:
+    if name in _PLANNERS and "plan" in state:
         state["plan"] = [Stored("stage", _STAGES[stage]) for stage in state["plan"]]
         state["stage"] = Stored("stage", _STAGES[state["stage"]]) if state["stage"] else None
 
