@@ -31,6 +31,26 @@ class Pymoo:
         self.algorithm.tell(individual)
 
 
+class Waiting:
+    """One of pymoo's, which hands out a generation and waits for the end of it."""
+
+    def __init__(self, algorithm: Any, problem: Problem, seed: int) -> None:
+        self.algorithm = algorithm.setup(problem, termination=("n_gen", 10**9), seed=seed)
+        self.batch, self.n_sent, self.n_back = algorithm.ask(), 0, 0
+
+    def ask(self, n: int) -> list[Job]:
+        individuals = self.batch[self.n_sent : self.n_sent + n]
+        self.n_sent += len(individuals)
+        return [(individual.X, individual) for individual in individuals]
+
+    def tell(self, individual: Any, values: np.ndarray) -> None:
+        individual.F, individual.G = np.split(values, [self.algorithm.problem.n_obj])
+        self.n_back += 1
+        if self.n_back == len(self.batch):
+            self.algorithm.tell(self.batch)
+            self.batch, self.n_sent, self.n_back = self.algorithm.ask(), 0, 0
+
+
 class IPOP:
     """CMA-ES from `cma`, with a point for each worker. Each restart doubles the population."""
 

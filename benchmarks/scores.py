@@ -60,3 +60,10 @@ def grid(**choices: Iterable[Any]) -> list[Cell]:
         values = list(values)
         cells = [cell | {name: value} for cell in cells for value in values]
     return cells
+
+
+def ranked(runs: pd.DataFrame, column: str, block: list[str], higher_is_better: bool) -> pd.Series:
+    """Each algorithm's mean, with its mean rank among the runs of one `block` in brackets."""
+    ranks = runs.groupby(block)[column].rank(ascending=not higher_is_better)
+    means = runs.assign(rank=ranks).groupby("algorithm", sort=False)[[column, "rank"]].mean()
+    return means.apply(lambda row: "{:.3f} ({:.2f})".format(*row), axis=1)

@@ -38,6 +38,21 @@ class SuiteProblem(Problem):
         out["F"] = _function(*self.identity)(X)
 
 
+class Noisy(Problem):
+    """The error plus 1, times `exp(0.1 z)`. `luckiest` is the point that gave the least value."""
+
+    def __init__(self, exact: Problem, seed: int) -> None:
+        super().__init__(n_var=exact.n_var, xl=exact.xl, xu=exact.xu)
+        self.exact, self.rng = exact, np.random.default_rng([seed, 1])
+        self.least, self.luckiest = np.inf, exact.xl
+
+    def _evaluate(self, X: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        F = (self.exact.evaluate(X)[:, 0] + 1) * np.exp(0.1 * self.rng.standard_normal(len(X)))
+        if F.min() < self.least:
+            self.least, self.luckiest = F.min(), X[F.argmin()].copy()
+        out["F"] = F
+
+
 def bbob(n_var: int, instances: range) -> dict[str, Problem]:
     return {
         f"f{n} i{i}": SuiteProblem("bbob", n, n_var, i) for n in range(1, 25) for i in instances

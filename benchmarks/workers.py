@@ -81,7 +81,7 @@ def wall_clock(command: Command) -> None:
 
     def wanted(cell: dict[str, Any]) -> bool:
         budget, name = cell["workers"] * cell["rounds"], cell["algorithm"]
-        if name == "Optuna CMA-ES" and budget <= LARGEST["Optuna TPE"]:
+        if name == "Optuna CMA-ES" and cell["workers"] < 256:  # it stands in for TPE there
             return False
         return command.full or budget <= LARGEST.get(name, budget)
 

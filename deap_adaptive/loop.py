@@ -141,7 +141,7 @@ def _strategy_of(toolbox: Any) -> MethodStrategy:
 
 def _final_population(strategy: MethodStrategy) -> list[Individual]:
     best = strategy.best
-    if strategy.method.several_objectives or not best:
+    if strategy._running().method.several_objectives or not best:
         return best
     population = strategy.population
     if not any(np.array_equal(individual, best[0]) for individual in population):

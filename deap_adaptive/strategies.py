@@ -7,9 +7,9 @@ from pymoo_adaptive.methods.adaptive.search.method import (
     AdaptiveSearchMethod,
     AdaptiveSearchParameters,
 )
+from pymoo_adaptive.methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
 from pymoo_adaptive.methods.adaptive.surrogate.method import (
     AdaptiveSurrogateSearchMethod,
-    AdaptiveSurrogateSearchParameters,
 )
 from pymoo_adaptive.methods.papers.bees import BeeColonyMethod, BeeColonyParameters
 from pymoo_adaptive.methods.papers.cuckoo import (

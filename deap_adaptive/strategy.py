@@ -52,6 +52,13 @@ _EXAMPLE = """
 """
 
 
+def _mask(name: str, value: Any, size: int) -> Any:
+    mask = per_variable(name, value, size)
+    if not np.isin(mask, (0, 1)).all():
+        raise ValueError(f"{name}={value!r} is not allowed: use True and False.")
+    return mask
+
+
 @dataclass(eq=False)
 class MethodStrategy(FrontEnd):
     """Runs a `Method` as a DEAP strategy. Subclass it to export a method of your own.
@@ -70,6 +77,10 @@ class MethodStrategy(FrontEnd):
         Give it when you use another loop.
     integer : bool or sequence of bool
         Which variables are whole numbers.
+    log : bool or sequence of bool
+        Which variables are searched by decades. Their bounds must be above 0.
+    categorical : bool or sequence of bool
+        Which variables are whole numbers that only name options, and so have no order.
     sampling : array, sequence of individuals, DataFrame or path, optional
         The first points, of any number. A path is that of a CSV file or of a journal. Points that
         have their fitness are not evaluated again.
@@ -82,6 +93,8 @@ class MethodStrategy(FrontEnd):
     size: int | None = count(None, fixed=True)
     _: KW_ONLY
     integer: Any = False
+    log: Any = False
+    categorical: Any = False
     sampling: Any = None
     seed: int | None = count(None, low=0, fixed=True)
 
@@ -98,11 +111,11 @@ class MethodStrategy(FrontEnd):
         if not size:
             raise ValueError("size=None is not allowed here: give it, or a bound per variable.")
         self._new_method(size)
-        integer = per_variable("integer", self.integer, size)
-        if not np.isin(integer, (0, 1)).all():
-            raise ValueError(f"integer={self.integer!r} is not allowed: use True and False.")
+        integer, log, categorical = (
+            _mask(name, getattr(self, name), size) for name in ("integer", "log", "categorical")
+        )
         low, up = per_variable("low", self.low, size), per_variable("up", self.up, size)
-        self._space = Space(low, up, integer, self.bounded)
+        self._space = Space(low, up, integer, self.bounded, log, categorical)
         self._start = self._read_start()
         # What `eaAdaptive` keeps from one call to the next.
         self._loop_budget: int | None = None

@@ -1,39 +1,27 @@
-"""Tune a scikit-learn model in 40 evaluations, beside random search."""
+"""Tune a scikit-learn model in 40 trials, with a category and settings that span decades."""
 
 from typing import Any
 
-import numpy as np
-from pymoo.core.problem import ElementwiseProblem
-from pymoo.optimize import minimize
+from pymoo.core.variable import Choice
 from sklearn.datasets import load_diabetes
 from sklearn.model_selection import cross_val_score
 from sklearn.svm import SVR
 
-from pymoo_adaptive import OUPS, AdaptiveSurrogateSearch, HybridSurrogatePSO
+from pymoo_adaptive import LogReal, as_problem, minimize
 
-BUDGET, SEEDS = 40, range(3)
 features, progression = load_diabetes(return_X_y=True)
+SETTINGS = {
+    "kernel": Choice(options=["rbf", "poly", "sigmoid"]),
+    "C": LogReal(bounds=(1e-2, 1e3)),
+    "gamma": LogReal(bounds=(1e-3, 1e2)),
+    "epsilon": LogReal(bounds=(1e-2, 1e2)),
+}
 
 
-class Tuning(ElementwiseProblem):
-    """The cross-validated error of a regression, by the logarithms of its settings."""
-
-    def __init__(self) -> None:
-        super().__init__(n_var=3, xl=np.array([-2, -3, -2]), xu=np.array([3, 3, 2]))
-
-    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        model = SVR(C=10 ** x[0], gamma=10 ** x[1], epsilon=10 ** x[2])
-        scores = cross_val_score(
-            model, features, progression, cv=3, scoring="neg_mean_squared_error"
-        )
-        out["F"] = -scores.mean()
+def error(settings: dict[str, Any]) -> float:
+    scoring = "neg_mean_squared_error"
+    return -cross_val_score(SVR(**settings), features, progression, cv=3, scoring=scoring).mean()
 
 
-problem = Tuning()
-for algorithm in (AdaptiveSurrogateSearch(), HybridSurrogatePSO(pop_size=8), OUPS(pop_size=8)):
-    errors = [minimize(problem, algorithm, ("n_eval", BUDGET), seed=seed).F[0] for seed in SEEDS]
-    print(f"{type(algorithm).__name__:24} mean squared error {np.median(errors):.0f}")
-
-draws = [np.random.default_rng(seed).uniform(problem.xl, problem.xu, (BUDGET, 3)) for seed in SEEDS]
-errors = [problem.evaluate(X).min() for X in draws]
-print(f"{'Random search':24} mean squared error {np.median(errors):.0f}")
+res = minimize(as_problem(error, vars=SETTINGS), termination=("n_eval", 40), seed=1)
+print(f"{type(res.algorithm).__name__} chose {res.X}, with a mean squared error of {res.F[0]:.0f}")

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .study.study import Study
     from .termination import SpeedTermination
     from .trace import Trace
+    from .variables import LogReal
 
 __version__ = "0.1.0"
 __all__ = [
@@ -61,6 +62,7 @@ __all__ = [
     "Firefly",
     "HybridSurrogatePSO",
     "LevyMutation",
+    "LogReal",
     "MethodAlgorithm",
     "ParticleSwarm",
     "PredatorPSO",
@@ -87,6 +89,7 @@ _HOMES = {
     "CoverRate": ".indicators",
     "Feedback": ".steering",
     "LevyMutation": ".operators",
+    "LogReal": ".variables",
     "MethodAlgorithm": ".algorithm",
     "SearchState": ".core.feedback",
     "Significance": ".study.statistics",

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from .algorithm import MethodAlgorithm
 from .methods.adaptive.mopso import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
 from .methods.adaptive.search.method import AdaptiveSearchMethod, AdaptiveSearchParameters
+from .methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
 from .methods.adaptive.surrogate.method import (
     AdaptiveSurrogateSearchMethod,
-    AdaptiveSurrogateSearchParameters,
 )
 from .methods.papers.bees import BeeColonyMethod, BeeColonyParameters
 from .methods.papers.cuckoo import (

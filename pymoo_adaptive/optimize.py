@@ -18,13 +18,13 @@ from .algorithm import MethodAlgorithm
 from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from .callbacks import callbacks_in
 from .core.signs import signs_of
+from .methods.adaptive.surrogate import settings as limits
 from .running.driver import drive
 from .running.options import Options
 
 __all__ = ["minimize"]
 
-# The largest budget that counts as small: for each variable, and in all.
-_SMALL_PER_VARIABLE, _SMALL_IN_ALL = 100, 2000
+_SMALL_PER_VARIABLE = 100  # the largest budget that counts as small
 
 
 def minimize(
@@ -110,13 +110,13 @@ def minimize(
 
 
 def _chosen_for(problem: Problem, termination: Any) -> Algorithm:
-    if problem.n_obj > 1:
-        return AdaptiveMOPSO()
-    if termination is not None:
-        budget = horizon_of(as_termination(termination)).evaluations
-        if budget <= min(_SMALL_PER_VARIABLE * problem.n_var, _SMALL_IN_ALL):
-            return AdaptiveSurrogateSearch()
-    return AdaptiveSearch()
+    several = problem.n_obj > 1
+    budget = np.inf if termination is None else horizon_of(as_termination(termination)).evaluations
+    small = budget <= min(_SMALL_PER_VARIABLE * problem.n_var, limits.MAX_EVALUATIONS[several])
+    fits = problem.n_obj <= limits.MAX_OBJECTIVES and problem.n_var <= limits.MAX_VARIABLES[several]
+    if small and fits and problem.n_constr <= limits.MAX_CONSTRAINTS[several]:
+        return AdaptiveSurrogateSearch()
+    return AdaptiveMOPSO() if several else AdaptiveSearch()
 
 
 def _check_arguments(problem: Any, algorithm: Any) -> None:

@@ -20,20 +20,28 @@ NAMES = [
     if hasattr(getattr(pymoo_adaptive, name), "method")
     and issubclass(getattr(pymoo_adaptive, name), pymoo_adaptive.MethodAlgorithm)
 ]
+FRONT_SURROGATE = "AdaptiveSurrogateSearch, two objectives"
+NAMES.append(FRONT_SURROGATE)
 every_algorithm = pytest.mark.parametrize("name", NAMES)
 both_front_ends = pytest.mark.parametrize("front", ["pymoo", "deap"])
 
 
+def class_of(name, package=pymoo_adaptive):
+    return getattr(package, name.split(",")[0])
+
+
 def n_obj(name):
-    return 2 if getattr(pymoo_adaptive, name).method.several_objectives else 1
+    return 2 if name == FRONT_SURROGATE or class_of(name).method.several_objectives else 1
 
 
 def is_expensive(name):
-    return getattr(pymoo_adaptive, name).method.never_repeats
+    return class_of(name).method.never_repeats
 
 
 def budget_for(name, cheap=300):
     """Enough for a few generations."""
+    if name == FRONT_SURROGATE:
+        return 32
     return 65 if is_expensive(name) else cheap
 
 
@@ -85,11 +93,11 @@ def watched(name, function=bowl, **kwargs):
 
 
 def algorithm(name, **kwargs):
-    return getattr(pymoo_adaptive, name)(**kwargs)
+    return class_of(name)(**kwargs)
 
 
 def strategy(name, low=-1.0, up=1.0, size=3, **kwargs):
-    return getattr(deap_adaptive, name)(low, up, size, **kwargs)
+    return class_of(name, deap_adaptive)(low, up, size, **kwargs)
 
 
 CONTAINERS = {

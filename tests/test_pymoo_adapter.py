@@ -17,7 +17,7 @@ import pymoo_adaptive as pa
 from pymoo_adaptive.adapter.limits import horizon_of
 from pymoo_adaptive.core.horizon import ENDLESS, Horizon
 
-from .support import Objective, Watched, algorithm, every_algorithm, watched
+from .support import Objective, Watched, algorithm, class_of, every_algorithm, watched
 
 EVALS, GENERATIONS = get_termination("n_eval", 500), get_termination("n_gen", 9)
 
@@ -130,7 +130,7 @@ def test_wrappers_around_algorithms_are_refused():
 @every_algorithm
 @pytest.mark.parametrize("package", [pa, deap_adaptive])
 def test_help_documents_every_parameter(name, package):
-    cls = getattr(package, name)
+    cls = class_of(name, package)
     entries = [line.split(" : ")[0] for line in cls.__doc__.splitlines() if " : " in line]
     documented = {parameter for entry in entries for parameter in entry.split(", ")}
     assert documented == set(inspect.signature(cls).parameters)

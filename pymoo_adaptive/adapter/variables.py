@@ -8,6 +8,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from ..core.space import Array, Space, as_numbers, per_variable
+from ..storage.identity import option_label
 
 
 class Variables:
@@ -43,7 +44,7 @@ class Variables:
 class MixedVariables(Variables):
     """Named variables of several types, which pymoo holds as dictionaries.
 
-    A `Choice` is searched as the index of its option.
+    A `Choice` stands as the index of its option.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -55,7 +56,10 @@ class MixedVariables(Variables):
         kinds = self.variables.values()
         integer = [not isinstance(variable, Real) for variable in kinds]
         binding = [bounded or isinstance(variable, Binary | Choice) for variable in kinds]
-        return Space(self.low, self.high, integer, binding)
+        log = [getattr(variable, "by_decades", False) for variable in kinds]
+        ranks = {i: _by_content(v.options) for i, v in enumerate(kinds) if isinstance(v, Choice)}
+        categorical = [i in ranks for i in range(self.n_var)]
+        return Space(self.low, self.high, integer, binding, log, categorical, ranks)
 
     def to_pymoo(self, X: Array) -> Array:
         points = np.empty(len(X), dtype=object)
@@ -78,6 +82,11 @@ class MixedVariables(Variables):
 
 def variables_of(problem: Problem) -> Variables:
     return MixedVariables(problem) if getattr(problem, "vars", None) else Variables(problem)
+
+
+def _by_content(options: Any) -> Array:
+    """The options' indices, in an order that is the same however they are listed."""
+    return np.argsort([option_label(option) for option in options], kind="stable").astype(float)
 
 
 def _bounds(name: str, variable: Any) -> tuple[float, float]:

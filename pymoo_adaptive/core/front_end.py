@@ -97,13 +97,14 @@ class FrontEnd(Parameters):
 
     def _new_search(self, space: Space, outputs: Outputs, rng: np.random.Generator) -> Search:
         name = type(self).__name__
-        if self.method.several_objectives != (outputs.n_obj > 1):
+        method = self._new_method(space.n_var).suited_to(space, outputs)
+        if method.several_objectives != (outputs.n_obj > 1):
             needs, other = ("one objective", "AdaptiveMOPSO")
-            if self.method.several_objectives:
+            if method.several_objectives:
                 needs, other = ("two or more objectives", "AdaptiveSearch")
             raise ValueError(f"{name} needs {needs}, but n_obj={outputs.n_obj}. Use {other}.")
         feedback = self._own_feedback() if self.feedback is None else self.feedback._plain()
-        method = self._new_method(space.n_var)
+        space = space.shuffled(rng)
         return Search(method, space, outputs, rng, feedback, self.eliminate_duplicates)
 
     def _adopt(self, search: Search) -> None:

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from .parameters import Parameters
-from .points import Points
+from .points import Outputs, Points
 from .record import Record
 from .space import Array, Space
 
@@ -74,6 +74,7 @@ class Method(Parameters):
     record: Record
     progress: float
     budget: float
+    noisy = False  # whether a point gives another value each time
     workers = 1  # how many evaluations run at once, as far as `propose_more` is concerned
 
     def attach(self, space: Space, rng: np.random.Generator, known: Points) -> None:
@@ -83,6 +84,14 @@ class Method(Parameters):
         if len(known):
             self.record.add(known)
         self.in_generation = 0
+
+    def suited_to(self, space: Space, outputs: Outputs) -> "Method":
+        """Itself, or the form of it that such a problem needs."""
+        return self
+
+    def caveat(self, outputs: Outputs) -> str:
+        """What to warn of before the first evaluation, once the space and the budget are known."""
+        return ""
 
     def default_budget(self, n_var: int) -> int:
         """The evaluations to spend where the user gives no limit."""

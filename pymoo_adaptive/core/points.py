@@ -162,6 +162,12 @@ class Points:
             self[rows[wins]] = candidates[wins]
         return wins
 
+    def averaged(self) -> "Points":
+        """The first point, with the mean of all these points' values."""
+        first, values = self[:1], self.table[:, 1 : self.first_input]
+        mean = (values / len(self)).sum(axis=0, keepdims=True)
+        return Points.evaluated(first.X, first.x, mean, self.outputs, first.extras)
+
     def gaps(self) -> Array:
         """How far each point is behind the best, for rules that need more than the order.
 

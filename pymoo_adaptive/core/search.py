@@ -234,8 +234,11 @@ class Search:
         """From now on the method hears of each point at once. It gives up any open batch."""
         pending = self.pending
         pending.tickets, self.steps = [NO_TICKET] * len(pending.X), []
+        # Workers mean slow evaluations, and parts that run side by side may meet at one point.
+        if self.visited is None and not self.method.noisy:
+            self.visited = Visited(self.space)
         if self.visited is not None:
-            self.visited.add(pending.X)
+            self.visited.add(np.vstack([pending.X, *(points.X for points in self.evaluated())]))
         if pending.held:
             self._keep(pending.held_points())
             pending.held = []
@@ -266,6 +269,8 @@ class Search:
         method, before = self.method, self.horizon.progress(*self.origin)
         method.progress = (self.progress - before) / (1 - before) if before < 1 else 1.0
         if not self.started:
+            if not (self.n_eval or self.pending.ids) and (caveat := method.caveat(self.outputs)):
+                warnings.warn(caveat, stacklevel=2)
             return self._first_sample(n), None
         self.is_whole, tickets = False, None
         if self.overlapping:

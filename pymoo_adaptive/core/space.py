@@ -1,6 +1,8 @@
 """The user's variables, and the unit cube in which every method searches."""
 
+import copy
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,56 +14,141 @@ Array = NDArray[Any]
 PAPER_WIDTH = 10.0
 # An unbounded search stops this many widths out, so that squares and cubes stay finite.
 REACH = 1e30
+MAX_OPTIONS = 100_000
 
 
 class Space:
     """Maps between the user's variables `X` and unit coordinates `x`.
 
     Fixed variables have no coordinate. An integer variable's range grows by a half at each end,
-    so that every value owns an equal part of [0, 1].
+    so that every value owns an equal part of [0, 1]. A `log` variable's coordinate follows its
+    logarithm. A `categorical` one is an integer whose values have no order. `ranks` may list
+    such a variable's values in an order that does not depend on how the user listed them.
     """
 
-    def __init__(self, low: Array, high: Array, integer: Any = False, bounded: Any = True) -> None:
+    log: Any = False
+    categorical: Any = False
+    has_log = False
+    # For each categorical variable: its number, and the value at each place along its coordinate.
+    orders: Sequence[tuple[int, Array]] = ()
+
+    def __init__(
+        self,
+        low: Array,
+        high: Array,
+        integer: Any = False,
+        bounded: Any = True,
+        log: Any = False,
+        categorical: Any = False,
+        ranks: Mapping[int, Array] | None = None,
+    ) -> None:
         _check_bounds(low, high)
-        self.integer = np.broadcast_to(integer, low.shape).astype(bool)
+        self.log, self.categorical = (np.full(low.shape, m, bool) for m in (log, categorical))
+        self.integer = np.broadcast_to(integer, low.shape).astype(bool) | self.categorical
         self.low = np.where(self.integer, np.ceil(low), low)
         self.high = np.where(self.integer, np.floor(high), high)
-        for i in np.flatnonzero(self.low > self.high):
-            raise ValueError(
-                f"Variable {i} is an integer, but its bounds [{low[i]}, {high[i]}] hold none."
-            )
+        self._check_kinds(low, high)
         self.free = self.high > self.low
-        self.origin = (self.low - 0.5 * self.integer)[self.free]
+        self.has_log = bool(self.log.any())
+        self.origin = self._scaled((self.low - 0.5 * self.integer)[None])[0, self.free]
         self.width = (self.high - self.low + self.integer)[self.free]
-        self.bounded = np.broadcast_to(bounded, low.shape) | ~self.free
+        if self.has_log:
+            ends = self._scaled((self.high + 0.5 * self.integer)[None])[0, self.free]
+            self.width = np.where(self.log[self.free], ends - self.origin, self.width)
+        self.bounded = np.broadcast_to(bounded, low.shape) | ~self.free | self.categorical
         reach = np.minimum(self.high - self.low, 1e270) * np.where(self.bounded, 0, REACH)
         self.floor, self.ceiling = self.low - reach, self.high + reach
+        self.floor[self.log & ~self.bounded] = np.where(self.integer, 1, 1e-300)[
+            self.log & ~self.bounded
+        ]
         self.n_var, self.dims = len(low), len(self.width)
         self.has_integers = bool(self.integer.any())
+        self.orders = [
+            (i, (ranks or {}).get(i, np.arange(self.low[i], self.high[i] + 1)))
+            for i in np.flatnonzero(self.categorical & self.free).tolist()
+        ]
+
+    def _check_kinds(self, low: Array, high: Array) -> None:
+        faults = {
+            "is an integer, but its bounds {} hold none": self.low > self.high,
+            "is searched by decades, so its bounds {} must be above 0": self.log & (self.low <= 0),
+            "is categorical, so it cannot also be searched by decades": self.log & self.categorical,
+            f"is categorical, but its bounds {{}} hold over {MAX_OPTIONS:,} options": (
+                self.categorical & (self.high - self.low >= MAX_OPTIONS)
+            ),
+        }
+        for fault, variables in faults.items():
+            for i in np.flatnonzero(variables):
+                raise ValueError(f"Variable {i} {fault.format(f'[{low[i]}, {high[i]}]')}.")
+
+    @property
+    def counts(self) -> Array:
+        """How many values each coordinate has within the bounds."""
+        return np.where(self.integer, self.high - self.low + 1, math.inf)[self.free]
+
+    @property
+    def unordered(self) -> Array:
+        """Which coordinates are categories."""
+        return np.broadcast_to(self.categorical, self.n_var)[self.free]
 
     @property
     def size(self) -> float:
         """How many different points there are."""
         if not (self.integer & self.bounded)[self.free].all():
             return math.inf
-        return math.prod(self.width.tolist())
+        return math.prod(self.counts.tolist())
+
+    def shuffled(self, rng: np.random.Generator) -> "Space":
+        """With each category's values in a random order, so that no listing favours any."""
+        if not self.orders:
+            return self
+        space = copy.copy(self)
+        space.orders = [(i, rng.permutation(values)) for i, values in self.orders]
+        return space
 
     def part(self, coordinates: Array) -> "Space":
         """The space of only some coordinates."""
         kept = np.flatnonzero(self.free)[coordinates]
-        return Space(self.low[kept], self.high[kept], self.integer[kept], self.bounded[kept])
+        log, unordered = np.broadcast_to(self.log, self.n_var)[kept], self.unordered[coordinates]
+        low, high = self.low[kept], self.high[kept]
+        return Space(low, high, self.integer[kept], self.bounded[kept], log, unordered)
+
+    def listed(self) -> Array:
+        """Every point of a finite space."""
+        X = np.tile(self.low, (int(self.size), 1))
+        X[:, self.free] += np.indices(self.counts.astype(int).tolist()).reshape(self.dims, len(X)).T
+        return self._with_options(X)
 
     def encode(self, X: Array) -> Array:
         """Unit coordinates of the user's points."""
+        if self.has_log or self.orders:
+            X = self._scaled(X)
         return ((X if self.dims == self.n_var else X[:, self.free]) - self.origin) / self.width
 
     def decode(self, x: Array, rng: np.random.Generator | None = None) -> Array:
         """Valid points for unit coordinates: inside the bounds, and whole where they must be."""
         X = self.origin + x * self.width
+        if self.has_log:
+            log = self.log[self.free]
+            X[:, log] = 10 ** np.clip(X[:, log], -300, 300)
         if self.dims < self.n_var:
             X, varying = np.tile(self.low, (len(x), 1)), X
             X[:, self.free] = varying
-        return self.confine(X, rng)
+        return self._with_options(self.confine(X, rng))
+
+    def _with_options(self, X: Array) -> Array:
+        for i, values in self.orders:
+            X[:, i] = values[(X[:, i] - self.low[i]).astype(int)]
+        return X
+
+    def _scaled(self, X: Array) -> Array:
+        """With logarithms, and each option's place in place of its value."""
+        X = X.copy()
+        X[:, self.log] = np.log10(np.maximum(X[:, self.log], 1e-300))
+        for i, values in self.orders:
+            options = np.clip(X[:, i].round() - self.low[i], 0, len(values) - 1).astype(int)
+            X[:, i] = self.low[i] + values.argsort()[options]
+        return X
 
     def confine(self, X: Array, rng: np.random.Generator | None = None) -> Array:
         """Round and clip the user's points, in place.
@@ -85,7 +172,7 @@ class Space:
         return np.minimum(np.maximum(x, -reach), 1 + reach)
 
     def length(self, given: float | None, published: float) -> Any:
-        """A length in unit coordinates: `given` in the variables' units, else the paper's."""
+        """In unit coordinates: `given` in the variables' units or decades, or else the paper's."""
         return published / PAPER_WIDTH if given is None else given / self.width
 
 

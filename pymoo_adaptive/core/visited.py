@@ -56,8 +56,7 @@ class Visited:
             steps = radius * rng.standard_normal((_TRIES, space.dims))
             yield from repair(space.decode(x + steps, rng))
         if space.size <= _LISTABLE:
-            cells = np.indices(space.width.astype(int)).reshape(space.dims, int(space.size)).T
-            yield from repair(space.decode(rng.permutation((cells + 0.5) / space.width)))
+            yield from repair(rng.permutation(space.listed()))
         else:
             # Enough draws to find the last of about as many points as have been visited.
             for _ in range(16):

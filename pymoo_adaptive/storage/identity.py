@@ -13,13 +13,13 @@ def identity_of(objective: Any, variables: dict[str, Any] | None = None) -> Iden
     `variables` maps the name of each variable, if they have names, to its options or None.
     """
     labelled = variables and [
-        [str(name), None if options is None else [_label(option) for option in options]]
+        [str(name), None if options is None else [option_label(option) for option in options]]
         for name, options in variables.items()
     ]
     return {"name": name_of(objective), "variables": labelled, "data": data_of(objective)}
 
 
-def _label(option: Any) -> str:
+def option_label(option: Any) -> str:
     option = option.item() if getattr(option, "ndim", None) == 0 else option
     plain = option is None or isinstance(option, str | int | float)
     return repr(option) if plain else f"{type(option).__name__} {fingerprint(option)[:8]}"

@@ -32,12 +32,13 @@ def paid_layer(search: Search) -> dict[str, Any]:
     return {
         "parameters": plain_fields(search.method),
         "feedback": plain_fields(search.feedback),
-        "space": {name: getattr(search.space, name) for name in SPACE},
+        "space": {name: getattr(search.space, name) for name in (*SPACE, "log")},
         "outputs": asdict(search.outputs),
         **{name: getattr(search, name) for name in COUNTS},
         "generator": search.rng,
         "best": _rows(search.best.points),
         "evaluated": [_rows(points) for points in held],
+        "overlapping": search.overlapping,
         "visited": None if search.visited is None else search.visited.rows(),
     }
 
@@ -83,7 +84,9 @@ class StoredSearch:
         old = {f.name: f.default for f in fields(new.method)} | self.paid["parameters"]
         pairs: dict[str, Any] = {"feedback": (self.paid["feedback"], plain_fields(new.feedback))}
         pairs |= {n: (old[n], value) for n, value in (plain_fields(new.method) or {}).items()}
-        pairs["eliminate_duplicates"] = self.paid["visited"] is not None, new.visited is not None
+        if not self.paid.get("overlapping"):  # which never repeats a point in any case
+            kept = self.paid["visited"] is not None
+            pairs["eliminate_duplicates"] = kept, new.visited is not None
         for name, (stored, given) in pairs.items():
             if name != steered and not np.array_equal(stored, given):
                 if name == "feedback":
@@ -94,7 +97,9 @@ class StoredSearch:
                 )
 
     def _check_problem(self, new: Search) -> None:
-        for name, stored in self.paid["space"].items():
+        for name, stored in ({"log": False} | self.paid["space"]).items():
+            if name == "log" and not np.any(stored) and not new.space.has_log:
+                continue
             if not np.array_equal(stored, getattr(new.space, name)):
                 raise ValueError(
                     f"The checkpoint {self.path} is of other variables: it has {name}={stored}, "

@@ -28,6 +28,7 @@ from ..support import (
     budget_for,
     every_algorithm,
     is_expensive,
+    n_obj,
     solve,
     strategy,
     toolbox_for,
@@ -74,7 +75,7 @@ def test_deap_resumes_with_its_logbook_and_hall_of_fame(name, path):
         outcome = deap_adaptive.eaAdaptive(toolbox, budget_for(name), famous, stats, **options)
         return *outcome, list(famous), len(problem.seen)
 
-    calls = iter(range(budget_for(name) * (2 if "MOPSO" in name else 1) * 3 // 4))
+    calls = iter(range(budget_for(name) * n_obj(name) * 3 // 4))
     with pytest.raises(ZeroDivisionError):
         run(lambda X: bowl(X) + 0 / (next(calls, None) is not None), checkpoint=path, resume=True)
     resumed, expected = run(bowl, checkpoint=path, resume=True), run(bowl)

@@ -56,7 +56,8 @@ def test_bad_problems(name, front):
     assert_refused(front, name, "not finite", watched(name, low=np.nan))
     assert_refused(front, name, "hold none", watched(name, low=0.2, up=0.8, vtype=int))
     other = "AdaptiveMOPSO" if n_obj(name) == 1 else "AdaptiveSearch"
-    assert_refused(front, name, f"Use {other}", Watched(Objective(n_obj=3 - n_obj(name))))
+    if not name.startswith("AdaptiveSurrogateSearch"):  # which takes either
+        assert_refused(front, name, f"Use {other}", Watched(Objective(n_obj=3 - n_obj(name))))
 
 
 @every_algorithm

@@ -12,6 +12,7 @@ import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
 
 from ..support import (
+    FRONT_SURROGATE,
     NAMES,
     Objective,
     Watched,
@@ -26,7 +27,7 @@ from ..support import (
 )
 from .test_long_runs import unbroken
 
-OURS = ["AdaptiveSearch", "AdaptiveSurrogateSearch", "AdaptiveMOPSO"]
+OURS = ["AdaptiveSearch", "AdaptiveSurrogateSearch", "AdaptiveMOPSO", FRONT_SURROGATE]
 our_three = pytest.mark.parametrize("name", OURS)
 
 

@@ -117,7 +117,7 @@ def test_mixed_variables_are_stored_by_name(make, path):
         "on": Binary(),
     }
     problem = as_problem(lambda x: x["id"] + x["F"] + x["on"], vars=variables, weights=(1,))
-    for budget in (20, 30):
+    for budget in (20, 120):
         res = minimize(problem, make(), ("n_eval", budget), journal=path, seed=1)
     table = read_journal(path)
     assert np.allclose(table["F"], table["x.id"] + table["x.F"] + table["on"])

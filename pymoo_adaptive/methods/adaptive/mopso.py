@@ -23,6 +23,9 @@ from .scouts import Scout, Trip
 # The steps for some points, from those points and two neighbours of each.
 Move = Callable[[Array, Array, Array], Array]
 
+_BUDGET_PER_PARTICLE = 50
+_SMALLEST_SWARM = 8
+
 # Scouting. `PER_VARIABLE` counts evaluations for each variable.
 _SCOUTING_SHARE = 0.3  # of the budget, for the trip to the middle of the front
 _MIDDLE_TO_ENDS_RATIO = 3  # the trips to the ends together get that share divided by this
@@ -73,6 +76,9 @@ class AdaptiveMOPSOParameters(FrontParameters):
 
     Parameters
     ----------
+    pop_size : int
+        The number of particles, and the evaluations in a generation. At its default, the swarm
+        has fewer on a budget below 5,000, down to 8.
     n_offsprings : int, optional
         The size of every batch, for pymoo's runners and `toolbox.map`. Leave it out with
         `workers=` or `ask(n)`, unless the run must be repeatable: with it, the search waits for
@@ -105,11 +111,21 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         batch = max(self.pop_size, self.n_offsprings or 0)
         return max(1000 * dims, batch * dims, (batch + (self.archive_size or 0)) ** 2)
 
+    @property
+    def size(self) -> int:
+        """Of the swarm. The default one is too large to get anywhere on a small budget."""
+        if self.pop_size != FrontParameters.pop_size:
+            return self.pop_size
+        return int(np.clip(self.budget / _BUDGET_PER_PARTICLE, _SMALLEST_SWARM, self.pop_size))
+
+    def first_size(self) -> int:
+        return self.size
+
     def new_record(self, empty: Points) -> EvenArchive:
         return EvenArchive(empty, self.archive_size)
 
     def start(self, points: Points) -> None:
-        super().start(points)
+        self.population = points[best_by_rank_and_crowding(points, min(self.size, len(points)))]
         self.successes = np.full(len(self.moves), _FIRST_SUCCESS_RATE)
         F = points.F[~points.failed] / 2
         span = np.median(np.abs(F - F[0]), axis=0)
@@ -151,7 +167,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         self._scout_again_if_extended()
         if self.scout is not None:
             return self.scout.propose()
-        return self._spread(self.n_offsprings or self.pop_size)
+        return self._spread(self.n_offsprings or self.size)
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         self._scout_again_if_extended()
@@ -186,7 +202,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
                 trip.learn(summed, [tickets[row] // _SOURCES for row in rows])
         self.abroad = [trip for trip in self.abroad if trip.scout.spent < trip.scout.budget]
         self.arrived = [*self.arrived, (points, sources)]
-        if sum(len(told) for told, _ in self.arrived) * _SELECTIONS_PER_GENERATION >= self.pop_size:
+        if sum(len(told) for told, _ in self.arrived) * _SELECTIONS_PER_GENERATION >= self.size:
             batch = joined([told for told, _ in self.arrived])
             moves = np.concatenate([numbers for _, numbers in self.arrived])
             own = moves < len(self.moves)
@@ -257,14 +273,14 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
 
     def _select(self, points: Points) -> None:
         """The archive, filled up with the best of the rest while it is small."""
-        archive = self.record.points
-        if len(archive) >= self.pop_size:
-            self.population = archive[np.sort(self.rng.permutation(len(archive))[: self.pop_size])]
+        archive, size = self.record.points, self.size
+        if len(archive) >= size:
+            self.population = archive[np.sort(self.rng.permutation(len(archive))[:size])]
             return
         pool = archive + self.population + points
         distinct = np.unique(pool.x @ np.sqrt(2 + np.arange(self.space.dims)), return_index=True)[1]
-        pool = pool[np.sort(distinct)] if len(distinct) >= self.pop_size else pool
-        self.population = pool[best_by_rank_and_crowding(pool, self.pop_size)]
+        pool = pool[np.sort(distinct)] if len(distinct) >= size else pool
+        self.population = pool[best_by_rank_and_crowding(pool, min(size, len(pool)))]
 
     def _flight(self, x: Array, a: Array, b: Array) -> Array:
         """A particle's move towards a neighbour and a leader from the archive."""

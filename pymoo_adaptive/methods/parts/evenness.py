@@ -11,11 +11,16 @@ _REFERENCE = 1.1
 _TRADE_OFF = 1e-3  # a point that gains less than this for each unit it loses does not set a range
 
 
-def in_own_range(F: Array) -> Array:
-    """The objectives scaled so that the front spans [0, 1], leaving aside its stray points."""
+def own_extent(F: Array, trade_off: float = _TRADE_OFF) -> Array:
+    """The share of each objective's range that the front spans, leaving aside its stray points."""
     F = normalised(F)
-    span = F[moocore.is_nondominated(F + _TRADE_OFF * F.sum(axis=1, keepdims=True))].max(axis=0)
-    return F / np.where(span > 1e-12, span, 1)
+    return F[moocore.is_nondominated(F + trade_off * F.sum(axis=1, keepdims=True))].max(axis=0)
+
+
+def in_own_range(F: Array) -> Array:
+    """The objectives scaled so that this extent is [0, 1]."""
+    span = own_extent(F)
+    return normalised(F) / np.where(span > 1e-12, span, 1)
 
 
 def thin_by_hypervolume(F: Array, size: int) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from pymoo_adaptive.core.space import REACH, Array
+from pymoo_adaptive.core.space import REACH, Array, Space
 
 LEVY_BETA = (0.3, 1.99)  # where the approximation in `levy_step` holds
 
@@ -65,3 +65,9 @@ def crossover_mask(rng: Generator, shape: tuple[int, ...], rate: Any) -> Array:
     mask = rng.random(shape) < rate
     mask[np.arange(shape[0]), pick(rng, shape[1], shape[0])] = True
     return mask
+
+
+def other_options(rng: Generator, space: Space, x: Array) -> Array:
+    """Each whole-number coordinate at any other of its values, all equally likely."""
+    counts = np.where(space.counts < math.inf, space.counts, 2)
+    return (x + (1 + np.floor(rng.random(x.shape) * (counts - 1))) / counts) % 1

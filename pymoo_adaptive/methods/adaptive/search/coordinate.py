@@ -37,7 +37,7 @@ class CoordinateSearch(Part):
             self.held = self.best
             n = self.n_scan
             if self.space.integer[self.space.free][self.variable]:
-                n = int(min(n, self.space.width[self.variable]))
+                n = int(min(n, self.space.counts[self.variable]))
             places = (np.arange(n) + self.rng.random(n)) / n
             if self.n_scanned // self.space.dims % 2:  # every other pass looks closer by
                 reach = np.array([-settings.SCAN_NEAR_RADIUS, settings.SCAN_NEAR_RADIUS])

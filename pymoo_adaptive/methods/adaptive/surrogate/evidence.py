@@ -49,6 +49,22 @@ class Evidence:
         return np.sqrt(nearest), risky
 
 
+def are_scattered(archive: Points) -> bool:
+    """Whether a failure's neighbours fail as often as a success's, and no edge divides them."""
+    if archive.failed.sum() >= settings.SCATTER_MIN_FAILURES:
+        distances = np.linalg.norm(archive.x - archive.x[0], axis=1)
+        archive = archive[distances.argsort(kind="stable")[: settings.SCATTER_POINTS]]
+    failed = archive.failed
+    if min(failed.sum(), (~failed).sum()) < settings.SCATTER_MIN_FAILURES:
+        return False
+    if _edge_of_failures(archive.x - archive.x[0], failed) is not None:
+        return False
+    squared = Anchors(archive.x).squared_distances(archive.x)
+    np.fill_diagonal(squared, np.inf)
+    rates = failed[np.argpartition(squared, 3, axis=1)[:, :3]].mean(axis=1)
+    return bool(rates[failed].mean() - rates[~failed].mean() < settings.SCATTER_CONTRAST)
+
+
 def _edge_of_failures(offsets: Array, failed: Array) -> Array | None:
     """A plane `(w, b)` such that `w @ offset + b <= 0` keeps clear of the failures nearby.
 

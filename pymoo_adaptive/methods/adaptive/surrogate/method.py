@@ -1,97 +1,98 @@
 """Spend each evaluation on the adviser that has lately gained most for one."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Sequence
+from dataclasses import fields
 
 import numpy as np
 
-from pymoo_adaptive.core.method import Proposal
-from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.method import Method, Proposal
 from pymoo_adaptive.core.pending import NO_TICKET
-from pymoo_adaptive.core.points import Points
-from pymoo_adaptive.core.space import Array
-from pymoo_adaptive.methods.parts.expensive import ExpensiveMethod, ExpensiveParameters
+from pymoo_adaptive.core.points import Outputs, Points
+from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.surrogates import FitError
 
 from . import settings
-from .evidence import Evidence
+from .base import SurrogateSearch
+from .bayesian import BayesianAdviser
+from .evidence import Evidence, are_scattered
+from .outliers import as_failures, outliers
 from .screening import CoordinateProbing, RBFScreening
 from .trend import Trend
 from .trust_region import TrustRegion
+from .variants import NoisySurrogateMethod, SurrogateFrontMethod
 
-QUADRATIC, RBF, PROBE = range(3)
+QUADRATIC, RBF, PROBE, BAYESIAN = range(4)
 # A ticket is one of these kinds, plus `_KINDS` times the number of restarts before it.
-_STEP, _TREND, _SAMPLE, _KINDS = range(3, 7)
+_STEP, _TREND, _SAMPLE, _KINDS = range(4, 8)
 
 
-@dataclass(eq=False)
-class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
-    """The default for an expensive objective: three advisers compete for each evaluation.
+class AdaptiveSurrogateSearchMethod(SurrogateSearch):
+    """For one objective with exact values."""
 
-    Use it for about 50 to 2,000 evaluations. It first follows the overall trend, past any ripples.
-    Then a local quadratic model, an RBF and probes along single variables each get evaluations by
-    what they have lately gained. It models constraints and avoids the surroundings of failed
-    evaluations. It is sequential, one evaluation in a generation, unless it has several workers
-    or `n_offsprings` is raised. It keeps away from points that are pending.
-
-    Parameters
-    ----------
-    pop_size : int, optional
-        The size of the first sample. By default a few more than the number of variables.
-    n_offsprings : int
-        How many different points are proposed at once, for pymoo's runners and `toolbox.map`.
-        Leave it at 1 with `workers=` or `ask(n)`, unless the run must be repeatable: above 1,
-        the search waits for the whole of each batch.
-
-    References
-    ----------
-    It takes from Miyahara et al. the idea not to trust one model, and draws on Powell's trust
-    regions and on Regis and Shoemaker (2013); the manual's page on the methods has the details.
-    """
-
-    pop_size: int | None = count(None, low=2, fixed=True)
-    _: KW_ONLY
-    n_offsprings: int = count(1)
-
-
-class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # type: ignore[misc]
+    bayesian: BayesianAdviser | None = None
+    outlying: Sequence[float] = ()  # the values in the archive that are taken for outliers
+    scattered = False  # whether failures and outliers strike at random places
     n_restarts = 0
     sample: Points | None = None  # of a restart, while its results arrive one by one
 
-    def overlaps(self) -> bool:
-        return self.n_offsprings == 1
-
-    def default_budget(self, n_var: int) -> int:
-        return max(settings.MIN_DEFAULT_BUDGET, settings.DEFAULT_BUDGET_PER_VARIABLE * n_var)
-
-    def generation_size(self) -> int:
-        return self.n_offsprings
-
-    def first_size(self) -> int:
-        wanted = int(settings.SAMPLE_PER_VARIABLE * self.space.dims) + settings.SAMPLE_EXTRA
-        affordable = max(settings.MIN_SAMPLE, int(self.budget / settings.BUDGET_PER_SAMPLE_POINT))
-        return self.pop_size or max(min(wanted, affordable), self.n_offsprings)
-
-    def first_points(self, n: int) -> Array:
-        return self.latin_hypercube(n)
+    def suited_to(self, space: Space, outputs: Outputs) -> Method:
+        if outputs.n_obj == 1 and not self.noisy:
+            return self
+        if outputs.n_obj > settings.MAX_OBJECTIVES or (self.noisy and outputs.n_obj > 1):
+            most = "one objective with noisy=True" if self.noisy else "up to five objectives"
+            raise ValueError(
+                f"AdaptiveSurrogateSearch takes {most}, but n_obj={outputs.n_obj}. "
+                "Use AdaptiveMOPSO."
+            )
+        kind = NoisySurrogateMethod if outputs.n_obj == 1 else SurrogateFrontMethod
+        return kind(**{f.name: getattr(self, f.name) for f in fields(kind)})
 
     def start(self, points: Points) -> None:
+        if self.is_mixed():
+            self.bayesian = BayesianAdviser(self.space, self.rng, points.outputs.width, False)
         self.archive = points[:0]
         self.remember(points)
         end = self.progress + self.trend_share() * (1 - self.progress)
         self.trend = Trend(self.archive, self.progress, end)
         self.region = TrustRegion(self.space.dims)
         self.screening, self.probing = RBFScreening(), CoordinateProbing()
-        self.counts = np.zeros(3, dtype=int)  # of each adviser's points in the pending batch
-        self.gains, self.tries = np.zeros(3), np.zeros(3)
+        n = BAYESIAN + (self.bayesian is not None)
+        self.counts = np.zeros(n, dtype=int)  # of each adviser's points in the pending batch
+        self.gains, self.tries = np.zeros(n), np.zeros(n)
         self.n_fruitless = 0
         self.restarting = False
 
     def remember(self, points: Points) -> None:
         super().remember(points)
-        self.population = self.archive[: self.pop_size or settings.POPULATION_SIZE]
+        archive = self.archive
+        if self.bayesian is not None:
+            self.bayesian.n_known += len(points)
+        # Only a poor point can be a new outlier.
+        if points.failed.any() or points.f.max() > archive.f[len(archive) // 2]:
+            good = archive[~archive.failed]
+            self.outlying = np.unique(good.f[outliers(good.x, good.f)]).tolist()
+            self.scattered = are_scattered(as_failures(archive, np.isin(archive.f, self.outlying)))
+
+    def _trusted(self) -> Points:
+        """The archive with outliers as failures, and without failures if those are only chance."""
+        archive = self.archive
+        if self.outlying:
+            archive = as_failures(
+                archive, np.isin(archive.f, self.outlying) & (archive.key != archive.key[0])
+            )
+        return archive[~archive.failed] if self.scattered else archive
+
+    def _comparable(self) -> Points:
+        """Of those, the points with the best one's options, since its models know only numbers."""
+        known, unordered = self._trusted(), self.space.unordered
+        if not unordered.any():
+            return known
+        return known[(known.x[:, unordered] == known.x[0, unordered]).all(axis=1)]
 
     def trend_share(self) -> float:
         """More with many variables, where the quadratic needs many points to be of use."""
+        if self.bayesian is not None:
+            return 0.0
         share = settings.TREND_BASE_SHARE + self.space.dims / settings.TREND_VARIABLES_PER_SHARE
         return min(share, settings.TREND_MAX_SHARE)
 
@@ -106,6 +107,14 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
             settings.RBF_BASE_ODDS * many * exploring,
             settings.PROBE_BASE_ODDS * exploring,
         ]
+        if self.bayesian is not None:
+            if self.progress < settings.BAYESIAN_ALONE_UNTIL:
+                return np.eye(len(rates))[BAYESIAN]
+            base_odds.append(settings.BAYESIAN_BASE_ODDS)
+            # On a plateau the short steps of the quadratic and the RBF find nothing.
+            keys = self.archive.key[: settings.PLATEAU_POINTS]
+            if (keys[:-1] == keys[1:]).any():
+                base_odds[QUADRATIC] = base_odds[RBF] = rates[QUADRATIC] = 0
         shares = rates / max(rates.sum(), 1) + np.array(base_odds)
         shares[QUADRATIC] *= not self.region.has_converged
         return shares
@@ -116,7 +125,7 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
             return None, self.first_points(self.first_size())
         if not self.trend.done:
             return self.trend.centre[None], self._follow_trend(self.n_offsprings)
-        evidence = Evidence(self.archive, self.space, self.progress)
+        evidence = Evidence(self._comparable(), self.space, self.progress)
         shares = self.shares()
         self.counts = self.rng.multinomial(self.n_offsprings, shares / shares.sum())
         return evidence.best[None], self._consult(evidence, self.counts)
@@ -127,9 +136,11 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
                 self.start(points)
         else:
             if self.counts.any():
-                self._credit_advisers(points, np.repeat(np.arange(3), self.counts), step=0)
+                self._credit_advisers(
+                    points, np.repeat(np.arange(len(self.gains)), self.counts), step=0
+                )
             else:
-                self.trend.learn(points)
+                self.trend.learn(points[~points.failed] if self.scattered else points)
             self.remember(points)
         return True
 
@@ -155,7 +166,8 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
             steps = np.flatnonzero(kinds[advised] == _STEP)
             sources = np.where(kinds[advised] == _STEP, QUADRATIC, kinds[advised])
             self._credit_advisers(points[advised], sources, steps[0] if len(steps) else None)
-        if (following := current & ~unasked & (kinds == _TREND)).any():
+        following = current & ~unasked & (kinds == _TREND) & ~(points.failed & self.scattered)
+        if following.any():
             self.trend.learn(points[following])
         self.remember(points[current | sampled])
         if (fresh := current & sampled).any():
@@ -173,10 +185,10 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
     def _needs_restart(self) -> bool:
         """Whether this basin has nothing left to give. The record keeps its best."""
         patience = settings.RESTART_PER_VARIABLE * self.space.dims + settings.RESTART_EXTRA
-        return self.n_fruitless > patience
+        return self.n_fruitless > patience and self.bayesian is None
 
     def _follow_trend(self, n: int) -> Array:
-        return self.trend.advise(self.archive, self.space, self.rng, self.progress, n)
+        return self.trend.advise(self._trusted(), self.space, self.rng, self.progress, n)
 
     def _consult(self, evidence: Evidence, counts: Array) -> Array:
         """Each adviser's count of points. Those of one that has no model go to the probes."""
@@ -188,6 +200,10 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
             except FitError:
                 counts[PROBE] += counts[number]
                 counts[number] = 0
+        if self.bayesian is not None and counts[BAYESIAN]:
+            pending = np.reshape(evidence.chosen, (-1, self.space.dims))
+            known = self._trusted(), self.archive[:1], pending, self.progress
+            evidence.chosen += list(self.bayesian.advise(*known, counts[BAYESIAN]))
         return np.array(evidence.chosen[evidence.n_pending :])
 
     def _consult_beside(self, n: int, pending: Array) -> tuple[Array, list[int]]:
@@ -198,11 +214,14 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
         first = not had_step and self.rng.random() > (1 - shares[QUADRATIC]) ** self.workers
         counts = self.rng.multinomial(n - first, shares)
         counts[QUADRATIC] += first
-        x = self._consult(Evidence(self.archive, self.space, self.progress, pending), counts)
-        kinds = np.repeat(np.arange(3), counts).tolist()
+        x = self._consult(Evidence(self._comparable(), self.space, self.progress, pending), counts)
+        kinds = np.repeat(np.arange(len(self.gains)), counts).tolist()
         if region.length and not had_step:
             kinds[0] = _STEP
         return x, kinds
+
+    def _is_mishap(self, point: Points) -> bool:
+        return self.scattered and bool(point.f[0] >= min(self.outlying, default=np.inf))
 
     def _credit_advisers(self, points: Points, source: Array, step: int | None) -> None:
         """`step` is the row, if any, that may be the trust region's step to its minimum."""
@@ -211,9 +230,11 @@ class AdaptiveSurrogateSearchMethod(AdaptiveSurrogateSearchParameters, Expensive
         gaps = (best + points).gaps() / 1e3  # so that sums of the largest numbers stay finite
         memory = settings.GAIN_MEMORY ** min(len(points), settings.MAX_FORGETTING_STEPS)
         gains = np.where(improved, gaps[0] - gaps[1:], 0)
-        self.gains = memory * self.gains + np.bincount(source, gains, 3)
-        self.tries = memory * self.tries + np.bincount(source, minlength=3)
-        if step is not None:
+        self.gains = memory * self.gains + np.bincount(source, gains, len(self.gains))
+        self.tries = memory * self.tries + np.bincount(source, minlength=len(self.gains))
+        if step is not None and self._is_mishap(points[[step]]):
+            region.excuse_step()
+        elif step is not None:
             region.judge_step(bool(improved[step]), bool(points.violation[step] == 0))
         winner = points.key.argmin()
         if improved[winner] and source[winner] != QUADRATIC:

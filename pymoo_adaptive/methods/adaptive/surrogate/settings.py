@@ -12,6 +12,9 @@ SAMPLE_PER_VARIABLE = 1.2
 SAMPLE_EXTRA = 2
 BUDGET_PER_SAMPLE_POINT = 3  # caps the sample on a small budget
 MIN_SAMPLE = 3
+NOISY_SAMPLE_PER_VARIABLE = 3
+MIXED_SAMPLE = 10
+SAMPLE_PER_OPTION = 3
 POPULATION_SIZE = 20  # the best points, which callbacks see
 RESTART_PER_VARIABLE = 10  # evaluations without a gain, after the trust region has closed
 RESTART_EXTRA = 10
@@ -24,6 +27,10 @@ PRIOR_TRIES = 0.5  # added to each adviser's, so that one lucky try does not dec
 QUADRATIC_BASE_ODDS = 0.3
 RBF_BASE_ODDS = 0.1
 PROBE_BASE_ODDS = 0.05
+BAYESIAN_BASE_ODDS = 1.5
+PLATEAU_POINTS = 10  # two equal values among this many of the best show a plateau
+BAYESIAN_ALONE_UNTIL = 0.5  # the progress
+BAYESIAN_MAX_VARIABLES = 20  # with more it is used only for categories
 FIRST_EXPLORATION = 1.2  # multiplies the RBF's and the probes' base odds, and falls by 1 in a run
 MANY_VARIABLES = 10  # with more, the base odds shift from the quadratic to the RBF
 
@@ -116,3 +123,81 @@ EDGE_NEIGHBOURHOODS = (20, 5)  # tried in turn: points for each variable, and as
 EDGE_MIN_FAILURES = 3
 EDGE_SHIFT = 0.5  # towards the successes: 0 is midway, and 1 touches them
 EDGE_TOLERANCE = 0.05  # how far beyond it a point may lie, in the same units
+
+# Whether failures strike at random
+
+SCATTER_POINTS = 200  # the nearest to the best point
+SCATTER_MIN_FAILURES = 4
+SCATTER_CONTRAST = 0.2  # between the rates of failure beside failures and beside successes
+
+# Outliers
+
+OUTLIER_NEIGHBOURS = 7
+OUTLIER_MOST_CHECKED = 100  # the highest values
+OUTLIER_RATIO = 8  # to what the neighbours suggest
+PENALTY_RATIO = 3  # the same, for the highest value if it has come more than once
+OUTLIER_LEAST_SHARE = 0.07  # of the points, of up to 200. Fewer suspects are steep places
+OUTLIER_LEVEL = 0.1  # of the highest value. Above suspects that high, everything is an outlier
+
+# The Gaussian processes
+
+PROCESS_POINTS = 150  # the nearest, from which they learn
+NOISY_PROCESS_POINTS = 60
+PROCESS_POINTS_PER_VARIABLE = 6  # raises either,
+PROCESS_MAX_POINTS = 200  # up to this
+NEARNESS = (0.2, 2.0)  # the lengths by which distances are measured in choosing those
+OPTION_DISTANCE = 0.5  # in each of the two columns in which two options differ
+RENEWAL_GROWTH = 0.06  # of the points, after which hyperparameters are fitted again
+RENEWALS_PER_POINT = 2  # outputs, at most
+RENEWAL_STEPS = 12
+FRESH_START_EVERY = 4  # renewals
+FRESH_QUADRATIC = 7  # the logarithm of its variance in such a start, unless it is over half that
+BELIEF_CAUTION = 0.5  # deviations added to a mean, in choosing the best point under noise
+
+# Expected improvement
+
+DOUBT = (1.5, 0.7)  # multiplies a model's deviation, at the start and at the end of a run
+NOISY_DOUBT = (3, 0.3)
+ROUGH_FROM = 1e-3  # the variance of exact values about the model, as a share of the kernel's
+OPTION_LEAST_SHARE = 0.5  # of an even share of the evaluations so far,
+OPEN_OPTION_SHARE = 0.9  # or this while the option might still be the best,
+OPTIONS_TRIED_UNTIL = 0.75  # until this progress
+
+# The search for the most promising point
+
+ELITE_SIZE = 5
+FIRST_CANDIDATES = 300
+RANDOM_CANDIDATES = 0.15  # their share
+CANDIDATE_DECADES = (-2.0, -0.5)  # of the size of a step
+ALONG_CHANCE = 0.4  # of a further step along the line between two of the elite
+REFINING_SIZES = (0.15, 0.05)  # the largest steps, in each further round
+REFINING_CANDIDATES = 100
+REFINED_LEADERS = 6
+SWITCH_CHANCE = 0.25  # of another option
+SNAP_CHANCE = 0.15  # that a candidate's variables go to any bound
+SNAP_DISTANCE = 0.15  # within this
+
+LOOSE_CHANCE = 0.6  # of taking the best of a few candidates instead, where values are rough
+LOOSE_CANDIDATES = 24
+LOOSE_SIZE = 0.15
+OPTION_REACH = 1.3  # multiplies that size, around a neglected option's best point
+GOOD_SHARE = 0.2  # of the points, from which those candidates come
+
+# Expected hypervolume. Margins are in extents of the front.
+
+RAYS = 40
+DEPTHS_PER_RAY = 6
+SHALLOWEST_DEPTH = 0.01  # as a share of a ray's undominated part
+REFERENCE_MARGIN = 0.15
+IDEAL_MARGIN = 0.15
+FAR_REFERENCE_CHANCE = 0.25
+FAR_REFERENCE = (0.3, 1)  # how far towards the range of all values, on a logarithmic scale
+LEAST_SPAN_QUANTILE = 0.15  # an objective's extent reaches at least to this quantile of its values
+STRAY_TRADE_OFF = 0.003  # a point that gains less for each unit it loses does not set the extent
+
+# The sizes that it is made for, for one exact objective and for the forms with only processes
+
+MAX_OBJECTIVES = 5
+MAX_VARIABLES = (100, 50)
+MAX_CONSTRAINTS = (50, 20)
+MAX_EVALUATIONS = (2000, 1000)

@@ -63,6 +63,10 @@ class TrustRegion:
             self.radius = settings.FAILURE_RADIUS_KEPT * min(self.radius, reach)
         self.in_doubt, self.length = not improved, 0.0
 
+    def excuse_step(self) -> None:
+        """The step met a mishap that says nothing about the model."""
+        self.in_doubt, self.length = bool(self.length), 0.0
+
     def follow(self, distance: float) -> None:
         """Widen, since another adviser has moved the best point this far."""
         reach = settings.FOLLOWING_RADIUS_IN_MOVES * distance
