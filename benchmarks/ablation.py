@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
-from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod, Move
+from pymoo_adaptive.methods.adaptive.mopso.method import AdaptiveMOPSOMethod
 from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch, Stage
 from pymoo_adaptive.methods.adaptive.search.part import Part
 from pymoo_adaptive.methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
@@ -34,6 +34,13 @@ class _SearchWithout(AdaptiveSearchMethod):
         if stage is Stage.CMAES and self.without == "feedback":
             vars(part)["steer"] = lambda: None
         return part
+
+    def _planned(self, *stages: Stage) -> list[Stage]:
+        return list(stages) if self.without == "discrete search" else super()._planned(*stages)
+
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self.is_exact = self.without == "probe" or None
 
     def group_search(self) -> AdaptiveSearchMethod:
         return _GroupSearchWithout(without=self.without)
@@ -72,28 +79,21 @@ class SurrogateWithout(AdaptiveSurrogateSearch):
 class _FrontWithout(AdaptiveMOPSOMethod):
     without: str = ""
 
-    @property
-    def moves(self) -> tuple[Move, ...]:
-        left_out = {
-            "flight": self._flight,
-            "difference": self._difference,
-            "exchange": self._exchange,
-            "jump": self._jump,
-        }.get(self.without)
-        return tuple(move for move in super().moves if move != left_out)
+    def move_shares(self) -> np.ndarray:
+        moves = ("flight", "difference", "exchange", "mutation")
+        return super().move_shares() * [move != self.without for move in moves]
 
     def new_record(self, empty: Points) -> Archive:  # type: ignore[override]
         crowding = self.without == "hypervolume"
         return Archive(empty, self.archive_size) if crowding else super().new_record(empty)
 
-    def start(self, points: Points) -> None:
-        self.scouting *= self.without != "scout"  # type: ignore[misc]
-        super().start(points)
+    def plan_trips(self) -> None:
+        if self.without != "scouts":
+            super().plan_trips()
 
-    def propose(self) -> tuple:
-        if self.without == "feedback":
-            self.successes[:] = 1
-        return super().propose()
+    def plan_foray(self) -> None:
+        if self.without != "forays":
+            super().plan_foray()
 
 
 @dataclass(eq=False, kw_only=True)

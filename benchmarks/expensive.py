@@ -4,13 +4,15 @@ import pandas as pd
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
-from pymoo_adaptive import AdaptiveSurrogateSearch, HybridSurrogatePSO
+from pymoo_adaptive import AdaptiveSurrogateSearch, HybridSurrogatePSO, compare
+from pymoo_adaptive.study.targets import share_reached
 
 from .ablation import SurrogateWithout
 from .common import FLOOR, Command, medians, run_parts, scores, side_by_side
 from .papers.cells import printed
 from .peers import CMA, COBYQA, DYCORS
-from .suites import bbob, cec
+from .scores import grid, measure
+from .suites import SuiteProblem, bbob, cec
 
 NAME = "AdaptiveSurrogateSearch"
 OURS = {NAME: AdaptiveSurrogateSearch()}
@@ -18,15 +20,31 @@ PEERS = {"COBYQA": COBYQA(), "DYCORS": DYCORS(), "lq-CMA-ES": CMA(surrogate=True
 INEQUALITIES = [f"g{n}" for n in (1, 2, 4, 6, 7, 8, 9, 10, 12, 16, 18, 19, 24)]
 
 
+def on_bbob(algorithm: str, n_var: int, function: int, instance: int) -> dict[str, float]:
+    problem = SuiteProblem("bbob", function, n_var, instance)
+    study = compare({"": problem}, {"": (OURS | PEERS)[algorithm]}, 20 * n_var, 1, progress=False)
+    run = study.runs.iloc[0]
+    return {"error": run.value, "ms": 1000 * run.cpu_seconds / (20 * n_var)}
+
+
 def few_variables(command: Command) -> None:
-    tables, times = {}, {}
-    for n_var, instances in [(10, 2), (5, 2), (20, 1)]:
-        problems = bbob(n_var, range(1, 6 if command.full else instances + 1))
-        study = command.compare(f"expensive-{n_var}", problems, OURS | PEERS, 20 * n_var, 1)
-        tables[f"D = {n_var}, {20 * n_var}"] = scores(study)
-        seconds = study.runs.groupby("algorithm")["cpu_seconds"].median()
-        times[f"ms, D = {n_var}"] = 1000 * seconds / (20 * n_var)
-    command.publish("expensive bbob", side_by_side(tables).join(pd.DataFrame(times)))
+    columns, times = {}, {}
+    for n_var, n_instances in [(10, 2), (5, 2), (20, 1)]:
+        instances = range(1, 6 if command.full else n_instances + 1)
+        cells = grid(
+            algorithm=OURS | PEERS, n_var=[n_var], function=range(1, 25), instance=instances
+        )
+        runs = measure(command, "expensive", on_bbob, cells)
+        runs["share"] = share_reached(runs["error"].to_numpy())
+        runs["rank"] = (
+            runs["error"].clip(lower=FLOOR).groupby([runs.function, runs.instance]).rank()
+        )
+        by_algorithm = runs.groupby("algorithm", sort=False)
+        columns[f"D = {n_var}, {20 * n_var}"] = by_algorithm[["share", "rank"]].mean()
+        times[f"ms, D = {n_var}"] = by_algorithm["ms"].median()
+    command.publish(
+        "expensive bbob", side_by_side(columns).join(pd.DataFrame(times)).rename_axis("")
+    )
 
 
 def fifty_variables(command: Command) -> None:

@@ -14,11 +14,12 @@ from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pymoo_adaptive import FPOMOPSO, MOPSO, AdaptiveMOPSO, CoverRate, Study
+from pymoo_adaptive import FPOMOPSO, MOPSO, AdaptiveMOPSO, CoverRate, Study, compare
 from pymoo_adaptive.problems import FPOProblem
 
 from .ablation import FrontWithout
 from .common import Command, medians, run_parts
+from .scores import grid, measure
 from .suites import InsideZDT
 
 OURS = {"AdaptiveMOPSO": AdaptiveMOPSO()}
@@ -45,17 +46,41 @@ def run(command: Command, algorithms: Any, budget: int = 20_000, seeds: int = 2)
     )
 
 
+def on_problem(algorithm: str, problem: str, budget: int, seed: int) -> dict[str, float]:
+    """The hypervolume at the end and at half time."""
+    study = compare(
+        {problem: PROBLEMS[problem]},
+        {algorithm: (OURS | PEERS)[algorithm]},
+        budget,
+        [seed],
+        reference_points={problem: REFERENCES[problem]},
+        progress=False,
+    )
+    run, half = study.runs.fillna({"value": 0}).iloc[0], study.curves.query("n_eval <= 10_200")
+    half_time = half["value"].iloc[-1] if len(half) else 0.0
+    return {"volume": run.value, "half time": float(half_time), "seconds": run.cpu_seconds}
+
+
 def hypervolume(command: Command) -> None:
-    study = run(command, OURS | PEERS)
-    table = medians(study).clip(lower=0).map(lambda volume: f"{volume:.5g}")
+    def medians_of(runs: pd.DataFrame, column: str) -> pd.DataFrame:
+        return runs.pivot_table(column, "problem", "algorithm", "median", sort=False)
+
+    seeds = range(11 if command.full else 2)
+    cells = grid(algorithm=OURS | PEERS, problem=PROBLEMS, budget=[20_000], seed=seeds)
+    runs = measure(command, "fronts", on_problem, cells)
+    volumes = medians_of(runs, "volume").loc[list(PROBLEMS), list(OURS | PEERS)]
+    table = volumes.map(lambda volume: f"{volume:.5g}")
     table.insert(0, "Reference point", [", ".join(map(str, REFERENCES[p])) for p in table.index])
-    table.loc["Mean rank"] = study.ranks()
     # The peers do not plan for a budget, so their fronts at half time stand for shorter runs.
-    half = study.curves.query("n_eval <= 10_200 and algorithm != 'AdaptiveMOPSO'")
-    half = half.groupby(["problem", "algorithm", "seed"])["value"].last().unstack(fill_value=0)
-    shorter = medians(run(command, OURS, 10_000)).join(half.median(axis=1).unstack()).fillna(0)
-    table.loc["Mean rank at 10,000"] = shorter.rank(axis=1, ascending=False).mean()
-    table.loc["CPU seconds a run"] = study.runs.groupby("algorithm")["cpu_seconds"].median()
+    cells = grid(algorithm=OURS, problem=PROBLEMS, budget=[10_000], seed=seeds)
+    shorter = medians_of(measure(command, "fronts", on_problem, cells), "volume")
+    shorter = shorter.join(medians_of(runs, "half time")[list(PEERS)])
+    for title, row in [
+        ("Mean rank", volumes.rank(axis=1, ascending=False).mean()),
+        ("Mean rank at 10,000", shorter.rank(axis=1, ascending=False).mean()),
+        ("CPU seconds a run", runs.groupby("algorithm")["seconds"].median()),
+    ]:
+        table.loc[title] = row.map("{:.2f}".format)
     command.publish("fronts", table)
 
 
@@ -102,7 +127,7 @@ def _seconds(problem: Any, algorithm: Any, budget: int) -> float:
 
 
 def ablation(command: Command) -> None:
-    parts = ["scout", "hypervolume", "feedback", "flight", "difference", "exchange", "jump"]
+    parts = ["scouts", "forays", "hypervolume", "flight", "difference", "exchange", "mutation"]
     variants = {f"without {part}": FrontWithout(without=part) for part in parts}
     study = run(command, OURS | variants, seeds=1)
     volumes = medians(study).clip(lower=0)

@@ -33,7 +33,6 @@ def _optimiser(name: str, problem: Any, budget: int, workers: int, seed: int) ->
         "Nevergrad": lambda: Nevergrad(problem, budget, workers, seed),
         "Optuna TPE": lambda: Optuna("TPESampler", problem, seed, constant_liar=True),
         "Optuna CMA-ES": lambda: Optuna("CmaEsSampler", problem, seed, popsize=max(workers, 10)),
-        BATCHES: lambda: Pymoo("AdaptiveSearch", problem, budget, seed, n_offsprings=workers),
     }
     return builders[name]() if name in builders else Pymoo(name, problem, budget, seed)
 
@@ -42,6 +41,10 @@ def on_bbob(
     algorithm: str, workers: int, rounds: int, tenfold: bool, function: int, instance: int
 ) -> dict[str, float]:
     problem, seed = SuiteProblem("bbob", function, 10, instance), 100 * instance + function
+    if algorithm == BATCHES:  # each batch is one round
+        searcher = pymoo_adaptive.AdaptiveSearch(n_offsprings=workers)
+        result = minimize(problem, searcher, ("n_eval", workers * rounds), seed=seed)
+        return {"error": result.F[0], "busy": 1.0}
     optimiser = _optimiser(algorithm, problem, workers * rounds, workers, seed)
     values, busy = simulate(optimiser, problem, workers, rounds, tenfold, seed)
     return {"error": float(values.min()), "busy": busy}
@@ -61,6 +64,7 @@ def thirty_two(command: Command) -> None:
         function=range(1, 25),
         instance=range(1, 10 if command.full else 4),
     )
+    cells = [cell for cell in cells if not (cell["tenfold"] and cell["algorithm"] == BATCHES)]
     runs = _shares(command, cells).groupby(["algorithm", "tenfold"], sort=False)
     means = runs[["share", "busy"]].mean()
     table = means.apply(lambda row: "{:.3f} ({:.0%})".format(*row), axis=1).unstack(sort=False)

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from pymoo_adaptive.methods.adaptive.mopso import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
-from pymoo_adaptive.methods.adaptive.search.method import (
-    AdaptiveSearchMethod,
-    AdaptiveSearchParameters,
+from pymoo_adaptive.methods.adaptive.mopso.method import (
+    AdaptiveMOPSOMethod,
+    AdaptiveMOPSOParameters,
 )
+from pymoo_adaptive.methods.adaptive.search.base import AdaptiveSearchParameters
+from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod
 from pymoo_adaptive.methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
 from pymoo_adaptive.methods.adaptive.surrogate.method import (
     AdaptiveSurrogateSearchMethod,

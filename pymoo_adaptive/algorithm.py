@@ -16,7 +16,7 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
 from .adapter.display import FrontOutput, PacedDisplay, SearchOutput
-from .adapter.limits import as_termination, horizon_of
+from .adapter.limits import as_termination, horizon_of, is_open_ended
 from .adapter.populations import (
     ID,
     STANDARD,
@@ -288,7 +288,10 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         search = self._running()
         horizon = self._limits()
         self._horizon = horizon
-        search.pace(Horizon(self.max_evals) if self.max_evals else horizon)
+        if self.max_evals:
+            search.pace(Horizon(self.max_evals))
+        else:
+            search.pace(horizon, is_open_ended(self.termination))
         self._listeners = [c for c in callbacks_in(self.callback) if isinstance(c, BatchCallback)]
         for listener in self._listeners:
             listener.before_run(self)

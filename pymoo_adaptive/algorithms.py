@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from .algorithm import MethodAlgorithm
-from .methods.adaptive.mopso import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
-from .methods.adaptive.search.method import AdaptiveSearchMethod, AdaptiveSearchParameters
+from .methods.adaptive.mopso.method import AdaptiveMOPSOMethod, AdaptiveMOPSOParameters
+from .methods.adaptive.search.base import AdaptiveSearchParameters
+from .methods.adaptive.search.method import AdaptiveSearchMethod
 from .methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
 from .methods.adaptive.surrogate.method import (
     AdaptiveSurrogateSearchMethod,

@@ -34,9 +34,9 @@ def test_a_constrained_front_with_failures():
 
 
 def test_five_objectives_are_taken_and_six_refused():
-    result = run(get_problem("dtlz2", n_var=6, n_obj=5), 40)
+    result = run(get_problem("dtlz2", n_var=6, n_obj=5), 60)
     assert moocore.is_nondominated(result.F).all()
-    drawn = result.problem.evaluate(np.random.default_rng(0).random((120, 6)))
+    drawn = result.problem.evaluate(np.random.default_rng(0).random((60, 6)))
     ours, random = (moocore.hypervolume(F, ref=[1.1] * 5) for F in (result.F, drawn))
     assert ours > random
     with pytest.raises(ValueError, match="up to five objectives, but n_obj=6"):

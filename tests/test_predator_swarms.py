@@ -14,9 +14,9 @@ from pymoo_adaptive.methods.papers.mopso import MOPSOMethod
 from pymoo_adaptive.methods.papers.predators import PredatorPSOMethod, prey
 from pymoo_adaptive.problems import FPOProblem, ThesisProblem
 
-from .support import NAMES, Constant, n_obj, points, started
+from .support import NAMES, Constant, points, started
 
-several_objectives = pytest.mark.parametrize("name", [name for name in NAMES if n_obj(name) > 1])
+several_objectives = pytest.mark.parametrize("name", [name for name in NAMES if "MOPSO" in name])
 
 
 @pytest.mark.parametrize(

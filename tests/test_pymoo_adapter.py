@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+from alive_progress import config_handler
 from pymoo.constraints.eps import AdaptiveEpsilonConstraintHandling
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.termination import NoTermination, TerminateIfAll, TerminateIfAny
@@ -83,6 +84,7 @@ def test_verbose_shows_the_state_its_target_and_the_parameter(capsys):
 
 
 def test_the_progress_bar_follows_the_budget_under_a_tolerance():
+    config_handler.reset()  # it remembers the stdout of whichever test drew the first bar
     shown = []
     minimize(
         Watched(Objective()),

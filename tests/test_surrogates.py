@@ -29,13 +29,16 @@ from .support import (
     both_front_ends,
     bowl,
     is_expensive,
+    n_obj,
     points,
     solve,
     started,
     watched,
 )
 
-every_surrogate = pytest.mark.parametrize("name", [name for name in NAMES if is_expensive(name)])
+every_surrogate = pytest.mark.parametrize(
+    "name", [name for name in NAMES if is_expensive(name) and n_obj(name) == 1]
+)
 
 
 @given(seed=st.integers(0, 100), dims=st.integers(1, 6))

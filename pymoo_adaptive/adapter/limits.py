@@ -70,3 +70,11 @@ def plain_form(termination: Termination) -> Any:
         return termination
     name, attribute, _ = _LIMITS[type(termination)]
     return name, getattr(termination, attribute)
+
+
+def is_open_ended(termination: Any) -> bool:
+    """Whether it has a criterion besides plain limits, such as a tolerance or a target."""
+    if isinstance(termination, tuple(_LIMITS)):
+        return False
+    parts = getattr(termination, "criteria", getattr(termination, "terminations", None))
+    return not isinstance(parts, list | tuple) or any(map(is_open_ended, parts))

@@ -1,6 +1,7 @@
 """The skeleton that every method fills in."""
 
 import math
+from dataclasses import fields
 from typing import ClassVar
 
 import numpy as np
@@ -89,6 +90,10 @@ class Method(Parameters):
         """Itself, or the form of it that such a problem needs."""
         return self
 
+    def as_form(self, kind: type["Method"]) -> "Method":
+        """Another method with the same parameters."""
+        return kind(**{f.name: getattr(self, f.name) for f in fields(kind)})
+
     def caveat(self, outputs: Outputs) -> str:
         """What to warn of before the first evaluation, once the space and the budget are known."""
         return ""
@@ -96,6 +101,10 @@ class Method(Parameters):
     def default_budget(self, n_var: int) -> int:
         """The evaluations to spend where the user gives no limit."""
         return DEFAULT_BUDGET_PER_VARIABLE * n_var
+
+    def first_budget(self, n_var: int) -> float:
+        """What to plan for at first if the run may end at any time. It doubles as that is spent."""
+        return math.inf
 
     def generation_size(self) -> int:
         """About how many evaluations make a generation."""

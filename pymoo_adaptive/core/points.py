@@ -162,10 +162,11 @@ class Points:
             self[rows[wins]] = candidates[wins]
         return wins
 
-    def averaged(self) -> "Points":
+    def averaged(self, weights: Array | None = None) -> "Points":
         """The first point, with the mean of all these points' values."""
         first, values = self[:1], self.table[:, 1 : self.first_input]
-        mean = (values / len(self)).sum(axis=0, keepdims=True)
+        weights = np.ones(len(self)) if weights is None else weights
+        mean = (weights / weights.sum())[None] @ values
         return Points.evaluated(first.X, first.x, mean, self.outputs, first.extras)
 
     def gaps(self) -> Array:

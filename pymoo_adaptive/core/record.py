@@ -1,5 +1,7 @@
 """The best that a search has evaluated so far."""
 
+import numpy as np
+
 from .points import Points
 from .space import Array
 
@@ -30,14 +32,25 @@ class BelievedBest(Record):
     Until it does, the least value stands in.
     """
 
-    is_believed = False
+    n_tries = 0  # of the believed point
+
+    @property
+    def is_believed(self) -> bool:
+        return self.n_tries > 0
 
     def add(self, points: Points) -> None:
         if not self.is_believed:
-            super().add(points)
+            return super().add(points)
+        if len(tries := _tries_of(self.points.x[0], points)):
+            weights = np.append(self.n_tries, np.ones(len(tries)))
+            self.points, self.n_tries = (self.points + tries).averaged(weights), int(weights.sum())
 
     def believe(self, x: Array, evaluated: Points) -> None:
         """Hold the point at `x`, with the mean of the values that it gave among `evaluated`."""
-        tries = evaluated[(evaluated.x == x).all(axis=1) & ~evaluated.failed]
-        if len(tries):
-            self.points, self.is_believed = tries.averaged(), True
+        is_held = self.is_believed and (self.points.x[0] == x).all()
+        if not is_held and len(tries := _tries_of(x, evaluated)):
+            self.points, self.n_tries = tries.averaged(), len(tries)
+
+
+def _tries_of(x: Array, points: Points) -> Points:
+    return points[(points.x == x).all(axis=1) & ~points.failed]

@@ -29,6 +29,7 @@ class Search:
     state_revision = 1
     # The evaluations, generations and seconds that had passed when the method started.
     origin: tuple[int, int, float] = (0, 0, 0.0)
+    open_ended = False  # whether the run may well end before its limits, as by a tolerance
     workers = 1.0  # how many points the front end has lately had out at once
 
     def __init__(
@@ -70,10 +71,13 @@ class Search:
             setattr(method, feedback.parameter, first)
         self.pace(ENDLESS)
 
-    def pace(self, horizon: Horizon) -> None:
+    def pace(self, horizon: Horizon, open_ended: bool = False) -> None:
         """Set the limits that schedules follow. Without any, the default budget stands in."""
-        if horizon == self.horizon != ENDLESS and horizon.seconds == math.inf:
+        open_ended = open_ended or horizon == ENDLESS
+        steady = horizon.seconds == math.inf and not (open_ended or self.open_ended)
+        if steady and horizon == self.horizon:
             return
+        self.open_ended = open_ended
         method = self.method
         default = method.default_budget(self.space.n_var)
         self.horizon = Horizon(default) if horizon == ENDLESS else horizon
@@ -88,6 +92,10 @@ class Search:
         if method.budget == math.inf:
             method.budget = min(default, affordable)
         method.budget = max(method.budget - self.origin[0], 1)
+        if open_ended and (stage := method.first_budget(self.space.n_var)) < method.budget:
+            while stage <= self.n_eval - self.origin[0]:
+                stage *= 2
+            method.budget = min(method.budget, stage)
 
     @property
     def progress(self) -> float:
@@ -269,8 +277,10 @@ class Search:
         method, before = self.method, self.horizon.progress(*self.origin)
         method.progress = (self.progress - before) / (1 - before) if before < 1 else 1.0
         if not self.started:
-            if not (self.n_eval or self.pending.ids) and (caveat := method.caveat(self.outputs)):
-                warnings.warn(caveat, stacklevel=2)
+            if not (self.n_eval or self.pending.ids):
+                caveats = self.space.caveat(self.given), method.caveat(self.outputs)
+                for caveat in filter(None, caveats):
+                    warnings.warn(caveat, stacklevel=2)
             return self._first_sample(n), None
         self.is_whole, tickets = False, None
         if self.overlapping:
@@ -345,7 +355,7 @@ class Search:
             n_generations = 1
             # With no success to learn from, the next batch is a new first population.
             if self.record.found:
-                self.pace(self.horizon)
+                self.pace(self.horizon, self.open_ended)
                 self.method.start(points)
                 self.started, self.extent = True, extent(points.x)
         self.generation += n_generations

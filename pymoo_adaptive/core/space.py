@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ PAPER_WIDTH = 10.0
 # An unbounded search stops this many widths out, so that squares and cubes stay finite.
 REACH = 1e30
 MAX_OPTIONS = 100_000
+_WIDEST = 1e13  # a range, in multiples of 1 or of its value nearest to 0
 
 
 class Space:
@@ -81,12 +83,12 @@ class Space:
             for i in np.flatnonzero(variables):
                 raise ValueError(f"Variable {i} {fault.format(f'[{low[i]}, {high[i]}]')}.")
 
-    @property
+    @cached_property
     def counts(self) -> Array:
         """How many values each coordinate has within the bounds."""
         return np.where(self.integer, self.high - self.low + 1, math.inf)[self.free]
 
-    @property
+    @cached_property
     def unordered(self) -> Array:
         """Which coordinates are categories."""
         return np.broadcast_to(self.categorical, self.n_var)[self.free]
@@ -97,6 +99,29 @@ class Space:
         if not (self.integer & self.bounded)[self.free].all():
             return math.inf
         return math.prod(self.counts.tolist())
+
+    def caveat(self, start: Array) -> str:
+        """What to warn of, if these variables or their `start` cannot be served."""
+        if not self.dims:
+            return (
+                "Every variable has equal lower and upper bounds, so there is only one point. "
+                "The bounds are the least and the largest value, not a centre and a width."
+            )
+        in_turn = self.low.min() + np.arange(self.n_var)
+        if len(start) * (self.n_var - 1) > 6 and (np.sort(start, axis=1) == in_turn).all():
+            return (
+                "The first points are permutations, which these algorithms do not keep: later "
+                "ones will repeat values. Search real keys and sort by them, or use pymoo's GA."
+            )
+        nearest = np.maximum(np.abs(np.clip(0, self.low, self.high)), 1)
+        for i in np.flatnonzero((self.high - self.low > _WIDEST * nearest) & ~self.log):
+            return (
+                f"The bounds of variable {i}, [{self.low[i]:g}, {self.high[i]:g}], are too wide to "
+                f"resolve: values less than about {1e-16 * (self.high - self.low)[i]:.0e} apart "
+                "cannot be told apart. Narrow them, search by decades, or pass bounded=False "
+                "with a box to start in."
+            )
+        return ""
 
     def shuffled(self, rng: np.random.Generator) -> "Space":
         """With each category's values in a random order, so that no listing favours any."""

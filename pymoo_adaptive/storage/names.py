@@ -46,6 +46,10 @@ STATE_CLASSES = {
     "subspace": f"{_SEARCH}.subspace:SubspaceSearch",
     "cma-es": f"{_SEARCH}.cmaes:CMAES",
     "gaussian": f"{_SEARCH}.gaussian:Gaussian",
+    "discrete": f"{_SEARCH}.discrete:DiscreteSearch",
+    "coarse differences": f"{_SEARCH}.resolution:CoarseDifferences",
+    "noisy search": f"{_SEARCH}.noisy:NoisySearchMethod",
+    "noisy cma-es": f"{_SEARCH}.noisy:NoisyCMAES",
     "shade": f"{_SEARCH}.shade:SHADE",
     "side by side": f"{_SEARCH}.side_by_side:SideBySide",
     "lane": f"{_SEARCH}.lane:Lane",
@@ -61,9 +65,9 @@ STATE_CLASSES = {
     "trust region": f"{_SURROGATE}.trust_region:TrustRegion",
     "rbf screening": f"{_SURROGATE}.screening:RBFScreening",
     "coordinate probing": f"{_SURROGATE}.screening:CoordinateProbing",
-    "adaptive mopso": "methods.adaptive.mopso:AdaptiveMOPSOMethod",
-    "scout": "methods.adaptive.scouts:Scout",
-    "trip": "methods.adaptive.scouts:Trip",
+    "adaptive mopso": "methods.adaptive.mopso.method:AdaptiveMOPSOMethod",
+    "scout": "methods.adaptive.mopso.scouts:Scout",
+    "trip": "methods.adaptive.mopso.scouts:Trip",
 }
 #: These occur only inside the pickles of users' objects, such as a callback with a `Trace`.
 PICKLED_CLASSES = {

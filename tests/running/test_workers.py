@@ -189,7 +189,7 @@ def test_a_problem_that_cannot_be_sent_is_refused():
 @pytest.mark.parametrize(
     ("name", "budget", "chosen"),
     [
-        ("NSGA2", 20, "AdaptiveMOPSO"),
+        ("NSGA2", 400, "AdaptiveMOPSO"),
         ("", 20, "AdaptiveSurrogateSearch"),
         ("", 400, "AdaptiveSearch"),
     ],

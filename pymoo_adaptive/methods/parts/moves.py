@@ -71,3 +71,14 @@ def other_options(rng: Generator, space: Space, x: Array) -> Array:
     """Each whole-number coordinate at any other of its values, all equally likely."""
     counts = np.where(space.counts < math.inf, space.counts, 2)
     return (x + (1 + np.floor(rng.random(x.shape) * (counts - 1))) / counts) % 1
+
+
+def whole_steps(space: Space, x: Array, variables: Array, steps: Array) -> Array:
+    """The coordinates `x` of those variables after whole `steps`. Bits and categories go round."""
+    origin, width = space.origin[variables], space.width[variables]
+    moved = x + steps / width
+    if space.has_log:
+        log = space.log[space.free][variables]
+        values = np.maximum(10 ** ((origin + x * width) * log) + steps, 0.1)
+        moved = np.where(log, (np.log10(values) - origin) / width, moved)
+    return np.where((space.unordered | (space.counts == 2))[variables], moved % 1, moved)

@@ -7,6 +7,8 @@ import numpy as np
 from pymoo_adaptive.core.method import Method, Proposal
 from pymoo_adaptive.core.points import Points
 
+_FIRST_BUDGET_PER_VARIABLE, _LEAST_FIRST_BUDGET = 400, 2000
+
 
 class OverlappingMethod(Method):
     """Has one way to search alone, and another, by `propose_more`, for several workers.
@@ -22,6 +24,9 @@ class OverlappingMethod(Method):
 
     def learn_alone(self, points: Points) -> int:
         raise NotImplementedError
+
+    def first_budget(self, n_var: int) -> float:
+        return max(_FIRST_BUDGET_PER_VARIABLE * n_var, _LEAST_FIRST_BUDGET)
 
     def batch_size(self) -> int | None:
         return self.n_offsprings

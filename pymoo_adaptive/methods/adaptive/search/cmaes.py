@@ -22,6 +22,8 @@ class CMAES(Part):
     allowance.
     """
 
+    slack = 0.0  # deviations by which a draw may leave the box for free
+
     def __init__(
         self,
         space: Space,
@@ -67,7 +69,8 @@ class CMAES(Part):
         inside, ordered = self.space.clip(self.drawn), np.sort(points.key)
         # It learns from its own draws, so that bounds and rounding do not bend its statistics. A
         # draw outside the box loses ranks instead. Any other repair is taken as it came.
-        overshoot = (((self.drawn - inside) / self.gaussian.deviations) ** 2).mean(axis=1)
+        beyond = np.abs(self.drawn - inside) / self.gaussian.deviations
+        overshoot = (np.maximum(beyond - self.slack, 0) ** 2).mean(axis=1)
         ranks = ordered.searchsorted(points.key) + len(points) * overshoot
         repair: Array = (points.x - inside) * ~self.space.integer[self.space.free]
         self.gaussian.update((self.drawn + repair)[ranks.argsort(kind="stable")])

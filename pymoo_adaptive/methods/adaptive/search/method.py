@@ -1,22 +1,21 @@
 """The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
 
-from dataclasses import KW_ONLY, dataclass
 from enum import Enum
 from typing import ClassVar
 
 import numpy as np
 
-from pymoo_adaptive.core.feedback import Scheduled
-from pymoo_adaptive.core.method import Proposal
-from pymoo_adaptive.core.parameters import count
-from pymoo_adaptive.core.points import Points
-from pymoo_adaptive.core.space import Array
-from pymoo_adaptive.methods.parts.overlapping import OverlappingMethod
+from pymoo_adaptive.core.method import Method, Proposal
+from pymoo_adaptive.core.points import Outputs, Points
+from pymoo_adaptive.core.space import Array, Space
 
 from . import settings
+from .base import AdaptiveSearchBase
 from .cmaes import CMAES
 from .coordinate import CoordinateSearch
+from .discrete import DiscreteSearch
 from .grouping import DifferentialGrouping, GroupCheck
+from .noisy import NoisySearchMethod
 from .part import Part
 from .shade import SHADE
 from .side_by_side import SideBySide
@@ -38,41 +37,11 @@ class Stage(Enum):
     RESTART_SAMPLE = "restart sample"
     RESTART_SQP = "restart sqp"
     SHADE = "shade"
+    DISCRETE = "discrete"
+    DISCRETE_KICKS = "discrete with kicks"
 
 
-@dataclass(eq=False)
-class AdaptiveSearchParameters(Scheduled):
-    """The default for one objective: several searches share the budget, with nothing to tune.
-
-    Use it from about 100 evaluations for each variable upwards, with or without constraints,
-    integers and failures. It runs SQP, coordinate search, CMA-ES under feedback and SHADE, and
-    gives each more of the budget while it leads. Differential grouping finds groups of variables
-    whose effects add up, and these are solved one by one. It plans for the budget that it is
-    given, so give it the real one.
-
-    Parameters
-    ----------
-    pop_size : int, optional
-        The size of the first sample, of SHADE's population and of a generation. By default
-        the first two follow from the budget, and a generation is 100 evaluations. Batches range
-        from a few points to a whole population.
-    n_offsprings : int, optional
-        The size of every batch, for pymoo's runners and `toolbox.map`. The parts then run side by
-        side. Leave it out with `workers=` or `ask(n)`, unless the run must be repeatable: with
-        it, the search waits for the whole of each batch.
-
-    References
-    ----------
-    The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), Tanabe and
-    Fukunaga (2014), and Omidvar et al. (2014); the manual's page on the methods has the details.
-    """
-
-    pop_size: int | None = count(None, low=4, fixed=True)
-    _: KW_ONLY
-    n_offsprings: int | None = count(None, fixed=True)
-
-
-class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type: ignore[misc]
+class AdaptiveSearchMethod(AdaptiveSearchBase):
     """Runs one part at a time or, for several workers, in `lanes`.
 
     `plan` lists the stages left in this round of the `share`.
@@ -82,24 +51,19 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
     middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
     ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
     max_coordinate_share: ClassVar[float] = settings.COORDINATE_MAX_SHARE
-    steered = "pressure"
     lanes: SideBySide | None = None
+    is_exact: bool | None = None  # whether outputs have all their digits, once SQP has probed them
 
-    def generation_size(self) -> int:
-        return self.pop_size or settings.GENERATION_SIZE
-
-    def largest_array(self, dims: int) -> int:
-        return max(self.pop_size or 0, self.n_offsprings or 0, 1000) * dims
-
-    def first_size(self) -> int:
-        wanted = settings.SAMPLE_PER_VARIABLE * self.space.dims
-        affordable = self.budget / settings.BUDGET_PER_SAMPLE_POINT
-        return self.pop_size or int(np.clip(min(wanted, affordable), *settings.SAMPLE_SIZES))
+    def suited_to(self, space: Space, outputs: Outputs) -> Method:
+        return self.as_form(NoisySearchMethod) if self.noisy else self
 
     def start(self, points: Points) -> None:
         self.population = self.first = points.best(max(self.first_size(), settings.SAMPLE_KEPT))
         self.spent = len(points)
-        self.plan, self.share = [*self.opening, *self.middle, *self.ending], self.budget
+        self.plan, self.share = (
+            self._planned(*self.opening, *self.middle, *self.ending),
+            self.budget,
+        )
         self.round = 1
         self.groups: list[Array] = []
         self.hardness = np.ones(self.space.dims)
@@ -119,20 +83,22 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
 
     def learn_alone(self, points: Points) -> int:
         assert self.part is not None
+        self.spent -= self.part.spent
         self.part.tell(points, self.record.points)
+        self.spent += self.part.spent
         self.population = self.part.held
-        self.spent += len(points)
         return self.count_generations(len(points))
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         if self.lanes is None:
             self.lanes = SideBySide(self, self.spent, self.schedule)
-            self.plan, self.share, self.part = list(self.opening), self._left, None
+            self.plan, self.share, self.part = self._planned(*self.opening), self._left, None
         lanes = self.lanes
         # Each new basin that CMA-ES ends in is worth a scan.
         if lanes.cmaes.done and not self.plan and lanes.planned.is_idle:
-            self.plan, self.share = [Stage.COORDINATE_SEARCH], self._left
-        if lanes.planned.is_idle and lanes.progress(self) >= settings.PLANNED_LANE_FROM:
+            self.plan, self.share = self._planned(Stage.COORDINATE_SEARCH), self._left
+        early = self.space.size == np.inf and lanes.progress(self) < settings.PLANNED_LANE_FROM
+        if lanes.planned.is_idle and not early:
             lanes.planned.part = self._next_planned()
         return lanes.propose(self, n)
 
@@ -178,6 +144,8 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
             Stage.RESTART_SAMPLE: self._restart_sample,
             Stage.RESTART_SQP: self._restart_sqp,
             Stage.SHADE: self._shade,
+            Stage.DISCRETE: self._discrete_descent,
+            Stage.DISCRETE_KICKS: self._discrete_kicks,
         }
         return builders[stage]()
 
@@ -194,27 +162,45 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
     def _is_ample(self) -> bool:
         return self.share >= settings.AMPLE_PER_VARIABLE * self.space.dims
 
+    @property
+    def _share_of_few_values(self) -> float:
+        """Of the variables: those for which a search on real numbers is of little use."""
+        few = self.space.unordered | (self.space.counts <= settings.DISCRETE_FEW_VALUES)
+        return float(few.mean())
+
+    def _planned(self, *stages: Stage) -> list[Stage]:
+        """The stages, with those for whole numbers where there are any."""
+        if not (self.space.counts < np.inf).any():
+            return list(stages)
+        if self._share_of_few_values == 1:
+            return [Stage.DISCRETE_KICKS]
+        before = {Stage.COORDINATE_SEARCH: [Stage.DISCRETE], Stage.RESTARTS: [Stage.DISCRETE]}
+        before[Stage.SHADE] = [Stage.DISCRETE_KICKS]
+        return [each for stage in stages for each in (*before.get(stage, ()), stage)]
+
     def _follow_up(self) -> None:
         """Add the stages that the finished part calls for."""
         part = self.part
         if part is None:
             return
+        if isinstance(part, SQP) and part.spent and self.is_exact is not False:
+            self.is_exact = part.coarse is None
         if self.stage is Stage.SQP:
             self.descended = self.record.points
-        elif self.stage is Stage.COORDINATE_SEARCH:
+        elif self.stage in (Stage.COORDINATE_SEARCH, Stage.DISCRETE, Stage.DISCRETE_KICKS):
             self.plan.insert(0, Stage.SQP)
         elif isinstance(part, DifferentialGrouping) and len(part.groups) > 1:
             self.groups, self.hardness = part.groups, part.hardness
             self.plan.insert(0, Stage.GROUP_CHECK)
         elif isinstance(part, GroupCheck) and part.passed:
-            self.plan = [Stage.SUBSPACE] * len(self.groups) + list(self.ending)
+            self.plan = [Stage.SUBSPACE] * len(self.groups) + self._planned(*self.ending)
         elif self.stage in (Stage.RESTART_SAMPLE, Stage.RESTART_SQP):
             self.restarts_left -= max(part.spent, 1)
             sampled = self.stage is Stage.RESTART_SAMPLE
             self.plan.insert(0, Stage.RESTART_SQP if sampled else Stage.RESTART_SAMPLE)
 
     def _new_round(self) -> None:
-        self.plan, self.share = [*self.middle, *self.ending], self._left
+        self.plan, self.share = self._planned(*self.middle, *self.ending), self._left
         self.round += 1
         self.first = self.first[:0]
 
@@ -225,7 +211,21 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
         needed = settings.SQP_LIMIT_PER_VARIABLE * self.space.dims
         most = settings.SQP_MAX_LIMIT_SHARE * self.share
         limit = max(settings.SQP_LIMIT_SHARE * self.share, min(needed, most))
-        return SQP(self.space, self.rng, self.record.points, allowance, limit)
+        return self._checked(SQP(self.space, self.rng, self.record.points, allowance, limit))
+
+    def _checked(self, sqp: SQP) -> SQP:
+        return sqp if self.is_exact else sqp.be_careful()
+
+    def _discrete_descent(self) -> Part:
+        allowance, size = settings.DISCRETE_SHARE * self.share, self.workers if self.lanes else 1
+        return DiscreteSearch(self.space, self.rng, self.record.points, allowance, False, size)
+
+    def _discrete_kicks(self) -> Part | None:
+        if not (share := self._share_of_few_values):
+            return None
+        allowance = self._left * (1 if share == 1 else settings.DISCRETE_KICKS_OF_LEFT * share)
+        size = self.workers if self.lanes else 1
+        return DiscreteSearch(self.space, self.rng, self.record.points, allowance, True, size)
 
     def _coordinate_search(self) -> Part:
         needed = settings.COORDINATE_PER_VARIABLE * self.space.dims
@@ -287,7 +287,7 @@ class AdaptiveSearchMethod(AdaptiveSearchParameters, OverlappingMethod):  # type
         allowance = max(settings.RESTART_SQP_SHARE * self.share, needed)
         most = settings.RESTART_SQP_LIMIT_OF_LEFT * self._left
         limit = min(settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance, most)
-        return SQP(self.space, self.rng, self.population.best(1), allowance, limit)
+        return self._checked(SQP(self.space, self.rng, self.population.best(1), allowance, limit))
 
     def _shade(self) -> Part | None:
         if not self._is_ample:

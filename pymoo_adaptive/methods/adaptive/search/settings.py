@@ -69,6 +69,26 @@ SQP_VIOLATION_REMOVED = (1, 0.3, 0.03)  # shares, tried in turn until the model 
 SQP_PENALTY_PER_MULTIPLIER = 2
 SQP_PENALTY_DECAY = 0.5
 
+SQP_RETRIES = 3  # of a difference that failed,
+SQP_RETRY_LENGTH = 0.7  # each time at this share of its length and, unless central, the other way
+
+# Outputs that are rounded or jitter
+
+PROBE_JITTER_OFFSETS = (1e-12, 2e-12, 3e-12)
+PROBE_OFFSETS = (1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 4e-4, 2e-3)
+JITTER_SHARE = 0.1  # of the change at the first of those, beyond which it is not resolved
+FINEST_ROUNDING = 1e-11  # of a value. Smaller errors are those of double precision
+COARSEST_ROUNDING = 3e-3
+COARSE_FIRST_LENGTH = 0.3  # times the cube root of the offset that changes an output by its error
+COARSE_LONGEST = 0.02
+COARSE_LENGTH_CHANGE = (0.1, 3)  # in one iteration
+COARSE_CONSTRAINT_ERRORS = 1000  # by which a difference must change a constraint
+# In place of SQP_DIFFERENCES: the second difference to aim for, and how far inside a constraint,
+# both in errors.
+COARSE_LEVELS = ((200, 2), (2e4, 2), (20, 0.02))
+COARSE_LIMIT_GROWTH = 1.3  # since each iteration costs about twice as much
+COARSE_WINDOW_GROWTH = 3
+
 # SQP's line search
 
 LINE_FIRST_TRIALS = (0.4, 1, 2.5)  # multiples of the model's step
@@ -90,6 +110,26 @@ SCAN_JUMP = 0.005  # a longer move has found another dip
 SCAN_FIRST_PATIENCE = 3  # in scans without a jump
 SCAN_PATIENCE_PER_JUMP = 4
 SCAN_MAX_PATIENCE_PER_VARIABLE = 2
+
+# Local search on whole numbers
+
+DISCRETE_SHARE = 0.1  # for one descent
+DISCRETE_KICKS_OF_LEFT = 0.7  # times the share of the variables that have few values
+DISCRETE_FEW_VALUES = 4
+DISCRETE_MAX_OPTIONS = 30  # that are tried for one category
+DISCRETE_PATIENCE = 10  # evaluations without a gain, for each move, before a kick
+DISCRETE_SHORT_PATIENCE = 2  # the same before it ends, if it does not kick
+DISCRETE_PLATEAU_CREDIT = 4  # evaluations, for a move that changes nothing
+DISCRETE_SINGLE_CHANCE = (0.9, 0.5)  # while some moves are untried since the last gain, and after
+DISCRETE_GUIDED_CHANCE = 0.3  # that several moves are chosen by their effects and not at random
+DISCRETE_COMBINATIONS = 200
+DISCRETE_LARGEST_COMBINATION = 4
+DISCRETE_TRUST_RATE = 0.15
+DISCRETE_LEAST_TRUST = 0.03
+DISCRETE_TAIL = (
+    0.5  # a number of random moves is the least one times a uniform number to minus this
+)
+DISCRETE_LEAST_KICK = 2
 
 # Differential grouping
 
@@ -164,3 +204,20 @@ AHEAD_GAIN = 0.7  # the share of the best trial's gain at which the model's step
 WIDE_WORKERS_PER_SCAN = 5
 ELASTIC_OF_LEFT = 0.35  # CMA-ES's allowance
 ELASTIC_LEAST_SIZE = 0.4  # of the workers, in a generation
+
+# Noise. A generation is blurred if the noise is a large part of the spread of its values.
+
+NOISY_CMAES_OF_LEFT = 0.4  # the allowance by which it is sized and steered. It runs to the end
+NOISY_LEAST_SIZE = 0.8  # of the workers
+NOISY_SLACK = 3  # lets the mean pass a bound, since noise hides the last of the way to it
+NOISY_REPEATS = 3
+NOISY_RECENT = 1000  # evaluations, among which a point's earlier values are looked up
+NOISE_RATE = 0.25  # at which estimates follow a new measurement
+BLURRED_BELOW = 2.0  # the spread, in deviations of the noise
+BLURRED_WIDENING = 1.05
+BLURRED_GROWTH = 1.15
+BLURRED_LARGEST_SHARE = 0.02  # of the budget, in one generation
+BLURRED_MEMORY = 0.9  # of the averaged centre, from one generation to the next
+CLEAR_MEMORY = 0.5
+RIVAL_DEVIATIONS = 4  # by which a sampled point must seem better, to be tried again
+KEPT_DEVIATIONS = 3  # by which a mean of repeats must be better than the centre's

@@ -28,6 +28,7 @@ class SideBySide:
         self.refining, self.planned = Lane(), Lane()
         self.restarts: list[Lane] = []
         self.refined: Points | None = None
+        self.is_exact = False  # until a probe has shown that the outputs have all their digits
         self.cmaes = self._new_cmaes(search)
 
     @property
@@ -72,7 +73,9 @@ class SideBySide:
 
     def _kept_for_cmaes(self, search: Method) -> int:
         """It needs its generations, so it keeps some workers, unless the budget is too small."""
-        useful = search.budget >= settings.KEPT_FOR_CMAES_FROM_PER_VARIABLE * search.space.dims
+        space = search.space
+        ample = search.budget >= settings.KEPT_FOR_CMAES_FROM_PER_VARIABLE * space.dims
+        useful = ample and space.counts.max() > settings.DISCRETE_FEW_VALUES
         return int(settings.KEPT_FOR_CMAES * search.workers * useful * (not self._scans_lead))
 
     @property
@@ -101,8 +104,8 @@ class SideBySide:
     def _refinement(self, search: Method) -> Part | None:
         """SQP from the best point, if it has not been there and has not had too much."""
         best, last = search.record.points, self.refining.part
-        if last is not None:
-            self.refined = last.held
+        if isinstance(last, WideSQP):
+            self.refined, self.is_exact = last.held, last.coarse is None
         if self.refined is not None:
             moved = np.abs(self.refined.x - best.x).max() > settings.REFINED_WITHIN
             if not moved or not best.key[0] < self.refined.key[0]:
@@ -113,18 +116,24 @@ class SideBySide:
             return None
         allowance = settings.SQP_SHARE * search.budget
         limit = settings.REFINING_LIMIT_SHARE * search.budget
-        return WideSQP(search.space, search.rng, best, allowance, limit, search.workers)
+        sqp = WideSQP(search.space, search.rng, best, allowance, limit, search.workers)
+        return self._checked(sqp)
+
+    def _checked(self, sqp: WideSQP) -> Part:
+        return sqp if self.is_exact else sqp.be_careful()
 
     def _restart(self, search: Method, last: Part | None) -> Part | None:
         """A few random points, and then SQP from the best of them."""
         space = search.space
+        if space.size < np.inf:
+            return None
         if isinstance(last, SHADE):
             allowance = max(
                 settings.RESTART_SQP_SHARE * search.budget / len(self.restarts),
                 settings.RESTART_SQP_MIN_PER_VARIABLE * space.dims,
             )
             limit = settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance
-            return WideSQP(space, search.rng, last.held.best(1), allowance, limit, workers=1)
+            return self._checked(WideSQP(space, search.rng, last.held.best(1), allowance, limit, 1))
         spent = sum(lane.spent for lane in self.restarts)
         early = self.progress(search) < settings.RESTART_LANES_FROM
         if early or self._scans_lead or spent > settings.RESTARTS_SHARE * self.spent:

@@ -9,6 +9,7 @@ from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
 
 from . import settings
 from .part import Part, vertex
+from .resolution import CoarseDifferences, errors_in, probe_moves
 
 
 def _outputs(points: Points) -> Array:
@@ -20,7 +21,16 @@ class SQP(Part):
 
     It alternates between a batch of differences and a search along `step`. `root @ root.T` is
     the BFGS estimate of the inverse Hessian of the Lagrangian, with the objective in `unit`s.
+
+    If it is `careful` it probes the resolution of the outputs first, and once more when many
+    differences vanish or it would give up.
+    Where they are `coarse` the differences follow that.
     """
+
+    careful = probing = gives_up = False
+    coarse: CoarseDifferences | None = None
+    gathered: Points | None = None  # the differences, while some that failed are tried again
+    n_retries = 0
 
     def __init__(
         self, space: Space, rng: np.random.Generator, start: Points, allowance: float, limit: float
@@ -35,20 +45,49 @@ class SQP(Part):
         self.slopes = self.root = self.trying = np.empty(0)
         self.multipliers = self.penalties = np.zeros(_outputs(start).shape[1] - 1)
 
+    def be_careful(self) -> "SQP":
+        self.careful = self.probing = True
+        return self
+
+    def tell(self, points: Points, record: Points) -> None:
+        if not self.probing:
+            return super().tell(points, record)
+        # A probe is a fixed cost, and does not count against the allowance.
+        self.probing, start = False, _outputs(self.held)[0]
+        with np.errstate(all="ignore"):
+            changes = _outputs(points) - start
+            errors = errors_in(changes, np.abs(points.x - self.held.x).max(axis=1), start)
+        if errors.any():
+            self.coarse = CoarseDifferences(errors, start[0], changes, len(self.real))
+            self.level, self.limit = 0, settings.COARSE_LIMIT_GROWTH * self.limit
+        self.done = self.gives_up and self.coarse is None
+
     def window(self) -> int | None:
         # On its way along a constraint it is mostly just outside, where values mislead.
         if self.held.violation[0]:
             return None
-        return settings.SQP_WINDOW_ITERATIONS * (len(self.real) + settings.SQP_USUAL_LINE_POINTS)
+        window = settings.SQP_WINDOW_ITERATIONS * (len(self.real) + settings.SQP_USUAL_LINE_POINTS)
+        return window if self.coarse is None else settings.COARSE_WINDOW_GROWTH * window
 
     def propose(self) -> Proposal:
         x = self.held.x
+        if self.probing:
+            return x, self._moved(x, probe_moves(x[0, self.real]))
+        if self.gathered is not None:
+            side = 1 if len(self.gathered) > len(self.real) else -1
+            moves = (self.gathered.x[self.gathered.failed] - x)[:, self.real]
+            return x, self._moved(x, side * settings.SQP_RETRY_LENGTH * moves)
         if self.step is None:
             return x, self._around(x)
         return x, self._moved(x, np.outer(self.trying, self.step))
 
     def _around(self, x: Array) -> Array:
         """The points whose differences give the slopes at `x`."""
+        if self.coarse is not None:
+            # Along the estimated conjugate directions, a steep one does not blur the others.
+            conjugate = self.unit and not len(self.multipliers)
+            moves = self.coarse.moves(self.root.T if conjugate else np.eye(len(self.real)))
+            return self._moved(x, np.vstack([moves, -moves]))
         h, central, _ = settings.SQP_DIFFERENCES[self.level]
         moves = np.diag(np.where(x[0, self.real] > 0.5, -h, h))
         return self._moved(x, np.vstack([moves, -moves]) if central else moves)
@@ -66,12 +105,27 @@ class SQP(Part):
             else:
                 self._take_line(points)
 
-    def _take_differences(self, points: Points) -> None:
+    def _with_retries(self, points: Points) -> Points | None:
+        """All the differences, or None while those that failed are tried again."""
+        if self.gathered is not None:
+            points, retried = self.gathered, points
+            points[points.failed] = retried
+        retry = points.failed.any() and self.n_retries < settings.SQP_RETRIES
+        self.gathered, self.n_retries = (points[:], self.n_retries + 1) if retry else (None, 0)
+        return None if retry else points
+
+    def _take_differences(self, told: Points) -> None:
         """Take the slopes, and learn the curvature along the latest move."""
+        if (points := self._with_retries(told)) is None:
+            return
         n = len(self.real)
         ahead, behind = points[:n], points[n:] if len(points) > n else self.held
         run = (ahead.x - behind.x)[np.arange(n), self.real]
         slopes = (_outputs(ahead) - _outputs(behind)).T / run
+        if self.coarse is not None:
+            slopes = self._coarse_slopes(self.coarse, ahead, behind)
+        elif self.careful and self.unit and 3 * np.count_nonzero(slopes[0]) <= 2 * n:
+            self.careful, self.probing = False, True  # fixed decimals show only as values fall
         unknown = ~np.isfinite(slopes).all(axis=0)
         slopes[:, unknown] = 0
         if not self.unit:
@@ -85,6 +139,17 @@ class SQP(Part):
             )
         self.slopes, self.move = slopes, None
         self._plan_line()
+
+    def _coarse_slopes(self, coarse: CoarseDifferences, ahead: Points, behind: Points) -> Array:
+        """The slopes from differences in any directions, whose lengths then adapt."""
+        # At a bound the two sides differ in length, and one of none shows no curvature.
+        a, b = (np.linalg.norm(side.x - self.held.x, axis=1) for side in (ahead, behind))
+        bends = (ahead.f - self.held.f) / a + (behind.f - self.held.f) / b
+        coarse.adapt(2 * bends / (a + b) * coarse.lengths**2, self.held.f[0], self.level)
+        runs = (ahead.x - behind.x)[:, self.real] / (a + b)[:, None]
+        rises = (_outputs(ahead) - _outputs(behind)) / (a + b)[:, None]
+        usable = np.isfinite(rises).all(axis=1) & np.isfinite(runs).all(axis=1)
+        return np.linalg.lstsq(runs[usable], rises[usable], rcond=1e-10)[0].T
 
     def _plan_line(self) -> None:
         self.step = self._solve_model()
@@ -118,6 +183,8 @@ class SQP(Part):
             return step
         rows = np.vstack([A @ self.root, self.root, -self.root])
         excess = _outputs(self.held)[0, 1:] + settings.SQP_INSIDE * np.linalg.norm(A, axis=1)
+        if self.coarse is not None:
+            excess += self.coarse.margins(self.level)
         # Where the constraints cannot all be met, a share of their violation is removed.
         for share in settings.SQP_VIOLATION_REMOVED:
             room = np.concatenate([-np.minimum(excess, share * excess), up, down])
@@ -175,3 +242,5 @@ class SQP(Part):
         self.step = self.move = None
         self.done = self.level == len(settings.SQP_DIFFERENCES) - 1
         self.level += not self.done
+        if self.done and self.careful and self.coarse is None:
+            self.done, self.careful, self.probing, self.gives_up = False, False, True, True

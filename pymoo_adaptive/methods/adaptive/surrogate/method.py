@@ -1,7 +1,6 @@
 """Spend each evaluation on the adviser that has lately gained most for one."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 import numpy as np
 
@@ -45,7 +44,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
                 "Use AdaptiveMOPSO."
             )
         kind = NoisySurrogateMethod if outputs.n_obj == 1 else SurrogateFrontMethod
-        return kind(**{f.name: getattr(self, f.name) for f in fields(kind)})
+        return self.as_form(kind)
 
     def start(self, points: Points) -> None:
         if self.is_mixed():

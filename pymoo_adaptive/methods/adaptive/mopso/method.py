@@ -1,0 +1,234 @@
+"""`AdaptiveMOPSO`: scouts find the front, while a swarm spreads along what is known of it."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from pymoo_adaptive.core.method import Proposal
+from pymoo_adaptive.core.parameters import count
+from pymoo_adaptive.core.pending import NO_TICKET
+from pymoo_adaptive.core.points import Points, joined
+from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.methods.parts.evenness import EvenArchive
+from pymoo_adaptive.methods.parts.front import FrontMethod, FrontParameters
+from pymoo_adaptive.methods.parts.overlapping import OverlappingMethod
+from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
+from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
+
+from . import settings
+from .scouts import Scout, Trip
+from .screening import promising
+from .spreading import Spreading
+
+_TRIPS = 10**6  # a scout's ticket times this, plus its trip's number, is the swarm's ticket
+
+
+@dataclass(eq=False)
+class AdaptiveMOPSOParameters(FrontParameters):
+    """The default for several objectives: scouts find the front, and a swarm spreads along it.
+
+    Use it for two or more objectives, with or without constraints. About 40% of the budget goes
+    to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
+    fronts. Meanwhile and afterwards the swarm spreads, and the archive is thinned for hypervolume.
+    With one worker the scouts are partly sequential, with batches of a few points.
+
+    Parameters
+    ----------
+    pop_size : int
+        The number of particles, and the evaluations in a generation. At its default, the swarm
+        has fewer on a budget below 5,000, down to 8.
+    n_offsprings : int, optional
+        The size of every batch, for pymoo's runners and `toolbox.map`. Leave it out with
+        `workers=` or `ask(n)`, unless the run must be repeatable: with it, the search waits for
+        the whole of each batch.
+
+    References
+    ----------
+    It takes up the aim of Murosawa, Yoo and Yokoyama, and thins as Beume, Naujoks and Emmerich
+    (2007) do; the manual's page on the methods has the details.
+    """
+
+    _: KW_ONLY
+    n_offsprings: int | None = count(None, fixed=True)
+
+
+class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMethod):
+    """`trips` are under way, at the `pace` of their share of the evaluations.
+
+    `arrived` are the results that the swarm has yet to select from.
+    """
+
+    state_revision = 1 + Scout.state_revision
+
+    @property
+    def size(self) -> int:
+        """Of the swarm. The default one is too large to get anywhere on a small budget."""
+        if self.pop_size != FrontParameters.pop_size:
+            return self.pop_size
+        affordable = self.budget / settings.BUDGET_PER_PARTICLE
+        return int(np.clip(affordable, settings.SMALLEST_SWARM, self.pop_size))
+
+    @property
+    def screens(self) -> bool:
+        return self.budget <= settings.SCREENING_UP_TO
+
+    def largest_array(self, dims: int) -> int:
+        batch = max(self.pop_size, self.n_offsprings or 0)
+        return max(1000 * dims, batch * dims, (batch + (self.archive_size or 0)) ** 2)
+
+    def first_size(self) -> int:
+        return self.size
+
+    def new_record(self, empty: Points) -> EvenArchive:
+        return EvenArchive(empty, self.archive_size)
+
+    def move_shares(self) -> Array:
+        return np.array(settings.MOVE_SHARES)
+
+    def start(self, points: Points) -> None:
+        self.population = points[best_by_rank_and_crowding(points, min(self.size, len(points)))]
+        self.first = self.recent = self.population
+        F = points.F[~points.failed] / 2
+        span = np.median(np.abs(F - F[0]), axis=0)
+        self.origin, self.span = F.min(axis=0), np.where(span > 1e-300, span, 1)
+        self.spent, self.planned_for = len(points), 0.0
+        self.trips: list[Trip] = []
+        self.n_trips, self.pace, self.owed = 0, 0.0, 0.0
+        self.turn: Trip | None = None  # whose batch is open, with one worker
+        self.arrived: list[Points] = []
+
+    def plan_trips(self) -> None:
+        """One trip to the middle and a short one to each end.
+
+        Alone, the middle's point could dominate all others and leave the swarm nowhere to spread.
+        """
+        n_obj, dims = len(self.span), self.space.dims
+        new, self.planned_for = self.budget - self.planned_for, self.budget
+        share = settings.SCREENING_SCOUTING_SHARE if self.screens else settings.SCOUTING_SHARE
+        budget, least = share * new, settings.TRIP_MIN_PER_VARIABLE * dims
+        if budget < least * max(settings.MIN_TRIPS_AFFORDED, n_obj):
+            return
+        to_middle = min(budget, settings.MIDDLE_TRIP_MAX_PER_VARIABLE * dims)
+        to_end = budget / settings.MIDDLE_TO_ENDS_RATIO / n_obj
+        to_end = float(np.clip(to_end, least, settings.END_TRIP_MAX_PER_VARIABLE * dims))
+        self._set_out(np.ones(n_obj) / self.span, self.population, to_middle, False)
+        for weights in settings.BASE_WEIGHT + np.eye(n_obj):
+            self._set_out(weights / self.span, self.population, to_end, False)
+        needed = sum(trip.scout.budget for trip in self.trips) / (settings.SCOUTS_BACK_BY * new)
+        self.pace = float(np.clip(needed, *settings.SCOUTS_PACE))
+
+    def plan_foray(self) -> None:
+        """Constraints cut a front into pieces that no small move joins, so look for others."""
+        budget = settings.FORAY_PER_VARIABLE * self.space.dims
+        useful = self.first.constraints.size and budget < settings.FORAYS_SHARE * self.budget / 2
+        useful = useful and self.n_trips < settings.TRIPS_PER_VARIABLE * self.space.dims
+        if useful and self.spent < settings.FORAYS_UNTIL * self.budget:
+            archive, n_obj = self.record.points, len(self.span)
+            extent = np.ptp(archive.F / 2, axis=0)
+            weights = self.rng.dirichlet(np.full(n_obj, settings.FORAY_CONCENTRATION))
+            weights = (settings.BASE_WEIGHT + weights) / np.maximum(extent, 0.1 * self.span)
+            starts = self.first[~self.first.failed]
+            self._set_out(weights, starts[[self._least_familiar(starts)]], budget, True)
+            self.pace = settings.FORAYS_SHARE
+
+    def _least_familiar(self, starts: Points) -> int:
+        """Of two random starts, the one further from the front's points."""
+        rows = self.rng.integers(len(starts), size=2)
+        gaps = Anchors(self.record.points.x).squared_distances(starts.x[rows]).min(axis=1)
+        return int(rows[gaps.argmax()])
+
+    def _set_out(self, weights: Array, start: Points, budget: float, is_short: bool) -> None:
+        trip = Trip(self.n_trips % _TRIPS, self.origin, weights, is_short)
+        growth = settings.WIDE_TRIP_GROWTH if self.workers > 1 else 1
+        trip.set_out(self.space, self.rng, start, growth * budget)
+        trip.owed = self.owed * is_short
+        self.trips.append(trip)
+        self.n_trips += 1
+
+    def _plan(self) -> None:
+        if self.trips:  # a foray takes over what the last one was owed, or had overdrawn
+            self.owed = self.trips[-1].owed - 1
+        self.trips = [trip for trip in self.trips if not trip.is_over]
+        # A run that was too short to find the front gets another try once it is extended.
+        if self.budget > settings.SCOUT_AGAIN_GROWTH * self.planned_for:
+            self.plan_trips()
+        if not self.trips:
+            self.plan_foray()
+
+    def _share_out(self, n: int) -> list[float]:
+        """Credit the trips with their shares of `n` evaluations, and return those shares."""
+        total = sum(trip.scout.budget for trip in self.trips)
+        shares = [self.pace * trip.scout.budget / total for trip in self.trips]
+        for trip, share in zip(self.trips, shares, strict=True):
+            trip.owed += share * n
+        return shares
+
+    def _spread(self, m: int) -> Proposal:
+        spreading = Spreading(self.space, self.rng, self.population, self.record.points)
+        n_screened = self.rng.binomial(m, settings.SCREENED_SHARE) if self.screens else 0
+        x, moved = spreading.propose(m + settings.SCREENED_FROM * n_screened, self.move_shares())
+        rows = np.arange(m - n_screened)
+        if n_screened:
+            known, others = self.population + self.recent, moved[len(rows) :]
+            best = promising(known, self.population.x, self.space.clip(others), n_screened)
+            rows = np.append(rows, len(rows) + best)
+        return x[rows], moved[rows]
+
+    def propose_alone(self) -> Proposal:
+        self._plan()
+        self.turn = max(self.trips, key=lambda trip: trip.owed, default=None)
+        if self.turn is not None and self.turn.owed >= 0:
+            return self.turn.scout.propose()
+        self.turn = None
+        if self.arrived:
+            self._select()
+        return self._spread(self.n_offsprings or self.size)
+
+    def learn_alone(self, points: Points) -> int:
+        self._share_out(len(points))
+        if self.turn is not None:
+            self.turn.owed -= len(points)
+            self.turn.learn(points)
+        self.arrived = [points]  # of a scout's other points, the archive has those that matter
+        if self.turn is None:
+            self._select()
+        self.spent += len(points)
+        return self.count_generations(len(points))
+
+    def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        self._plan()
+        rows: list[Array] = []
+        tickets: list[int] = []
+        for trip, share in zip(self.trips, self._share_out(n), strict=True):
+            if (size := min(int(trip.owed), n - len(tickets))) > 0:
+                trip.owed -= size
+                trip.scout.workers = max(round(share * self.workers), 1)
+                x, own = trip.scout.propose_more(size, pending)
+                rows.append(x)
+                tickets += [trip.number + _TRIPS * ticket for ticket in own]
+        if rest := n - len(tickets):
+            rows.append(self._spread(rest)[1])
+        return np.concatenate(rows), tickets + [NO_TICKET] * rest
+
+    def learn_some(self, points: Points, tickets: list[int]) -> int:
+        for trip in self.trips:
+            if rows := [k for k, t in enumerate(tickets) if t >= 0 and t % _TRIPS == trip.number]:
+                trip.learn(points[rows], [tickets[row] // _TRIPS for row in rows])
+        self.arrived.append(points)
+        if sum(map(len, self.arrived)) * settings.SELECTIONS_PER_GENERATION >= self.size:
+            self._select()
+        self.spent += len(points)
+        return self.count_generations(len(points))
+
+    def _select(self) -> None:
+        """The archive, filled up with the best of the rest while it is small."""
+        archive, size, arrived, self.arrived = self.record.points, self.size, self.arrived, []
+        if self.screens:
+            self.recent = joined([self.recent, *arrived])[-settings.SCREENING_POINTS :]
+        if len(archive) >= size:
+            self.population = archive[np.sort(self.rng.permutation(len(archive))[:size])]
+            return
+        pool = joined([archive, self.population, *arrived])
+        distinct = np.unique(pool.x @ np.sqrt(2 + np.arange(self.space.dims)), return_index=True)[1]
+        pool = pool[np.sort(distinct)] if len(distinct) >= size else pool
+        self.population = pool[best_by_rank_and_crowding(pool, min(size, len(pool)))]

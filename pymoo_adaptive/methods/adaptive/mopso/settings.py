@@ -1,0 +1,56 @@
+"""The tuning constants of `AdaptiveMOPSO`.
+
+`PER_VARIABLE` counts evaluations for each variable. Lengths are in the unit cube.
+"""
+
+# The swarm
+
+BUDGET_PER_PARTICLE = 50  # makes the default swarm smaller on a small budget
+SMALLEST_SWARM = 8
+SELECTIONS_PER_GENERATION = 4  # at most, when results arrive one by one
+
+# Screening the moves on a small budget
+
+SCREENING_UP_TO = 3000  # evaluations
+SCREENING_POINTS = 120  # the latest, from which the model learns beside the swarm
+SCREENED_SHARE = 0.8
+SCREENED_FROM = 6  # further candidates for each
+
+# The first trips
+
+SCOUTING_SHARE = 0.3  # of the budget, for the trip to the middle of the front
+SCREENING_SCOUTING_SHARE = 0.12  # the same, on a budget that is screened
+MIDDLE_TO_ENDS_RATIO = 3  # the trips to the ends together get that share divided by this
+TRIP_MIN_PER_VARIABLE = 5
+MIDDLE_TRIP_MAX_PER_VARIABLE = 600
+END_TRIP_MAX_PER_VARIABLE = 150
+BASE_WEIGHT = 0.01  # on every objective, so that the end found is not dominated
+MIN_TRIPS_AFFORDED = 3  # no scouting unless the share pays for this many shortest trips
+COORDINATE_MAX_SHARE = 0.8  # of a trip, for coordinate search
+SCOUT_AGAIN_GROWTH = 3  # the factor by which the budget must grow for more of them
+WIDE_TRIP_GROWTH = 1.3  # with several workers a scout needs more evaluations for the same gain
+SCOUTS_PACE = (0.6, 0.85)  # their share of the evaluations while under way, least and most,
+SCOUTS_BACK_BY = 0.45  # so as to be back by this share of the budget
+
+# Forays: short trips from random places, under constraints
+
+FORAYS_SHARE = 0.4  # of the evaluations
+FORAYS_UNTIL = 0.7  # of the budget
+TRIPS_PER_VARIABLE = 4  # after this many in all, no further foray sets out
+FORAY_PER_VARIABLE = 15
+FORAY_CONCENTRATION = 0.4  # of the weights. Below 1 they favour the ends
+
+# The moves
+
+MOVE_SHARES = (0.12, 0.36, 0.26, 0.26)  # flight, difference, exchange and mutation
+NEIGHBOURS = 8
+NEIGHBOUR_CHANCE = 0.8  # otherwise the partners come from the whole swarm
+FLIGHT_INERTIA = 0.3
+FLIGHT_NEIGHBOUR_PULL = 1.5
+FLIGHT_LEADER_PULL = 0.5
+DIFFERENCE_SCALES = (0.1, 0.9)  # least and most
+EXCHANGE_NOISE = 0.05  # as a share of the step
+EXCHANGE_LEVY_BETA = 1.5
+EXCHANGE_MAX_RATE = 0.5  # of crossover
+MUTATION_EXTRA_VARIABLES = 0.8  # on average, beside the one that always changes
+MUTATION_SIZES = (0.02, 0.6)  # spread evenly in the logarithm
