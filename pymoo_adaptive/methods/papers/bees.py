@@ -3,12 +3,23 @@
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from pymoo_adaptive.core.method import Method, Proposal
 from pymoo_adaptive.core.parameters import Parameters, count
 from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.space import Array
 
 from ..parts.moves import pick, pick_other
+
+
+def bee_trials(rng: Generator, sources: Array, rows: Array) -> Array:
+    """Those sources, each with one coordinate moved towards or away from another source."""
+    n, trials = len(rows), sources[rows]
+    changed = np.arange(n), pick(rng, sources.shape[1], n)
+    other = sources[pick_other(rng, len(sources), rows), changed[1]]
+    trials[changed] += (2 * rng.random(n) - 1) * (trials[changed] - other)
+    return trials
 
 
 @dataclass(eq=False)
@@ -51,15 +62,10 @@ class BeeColonyMethod(BeeColonyParameters, Method):
         self.phase, self.rows = "employed", np.arange(self.pop_size)
 
     def propose(self) -> Proposal:
-        n, sources = len(self.rows), self.population.x
         if self.phase == "scouts":
-            return None, self.first_points(n)
-        x = sources[self.rows]
-        changed = np.arange(n), pick(self.rng, self.space.dims, n)
-        other = sources[pick_other(self.rng, self.pop_size, self.rows), changed[1]]
-        trials = x.copy()
-        trials[changed] += (2 * self.rng.random(n) - 1) * (x[changed] - other)
-        return x, trials
+            return None, self.first_points(len(self.rows))
+        sources = self.population.x
+        return sources[self.rows], bee_trials(self.rng, sources, self.rows)
 
     def learn(self, points: Points) -> bool:
         if self.phase == "scouts":

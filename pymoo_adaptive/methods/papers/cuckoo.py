@@ -9,6 +9,8 @@ from pymoo_adaptive.core.points import Points
 
 from ..parts.moves import LEVY_BETA, levy_step, pick
 
+ALPHA = 0.1  # in a box of `PAPER_WIDTH`
+
 
 @dataclass(eq=False)
 class CuckooSearchParameters(Parameters):
@@ -84,7 +86,8 @@ class CuckooSearchMethod(CuckooSearchParameters, Method):
         else:
             self.origins = pick(self.rng, self.pop_size, self.n_offsprings)
         x = self.population.x[self.origins]
-        return x, x + self.space.length(self.alpha, 0.1) * levy_step(self.rng, x.shape, self.beta)
+        alpha = self.space.length(self.alpha, ALPHA)
+        return x, x + alpha * levy_step(self.rng, x.shape, self.beta)
 
     def learn(self, points: Points) -> int:
         if self.n_abandoned:

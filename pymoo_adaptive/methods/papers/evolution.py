@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.parameters import count, number
@@ -10,6 +11,21 @@ from pymoo_adaptive.core.space import Array
 
 from ..parts.moves import crossover_mask, pick
 from ..parts.updating import UpdatingMethod, UpdatingParameters
+
+
+def differential_trials(rng: Generator, points: Array, rows: Array, F: float, CR: float) -> Array:
+    """Those points, each crossed with another plus `F` times the difference of two more."""
+    base, a, b = points[_three_others(rng, len(points), rows)]
+    return np.where(crossover_mask(rng, base.shape, CR), base + F * (a - b), points[rows])
+
+
+def _three_others(rng: Generator, m: int, rows: Array) -> Array:
+    """For each row, three different rows. Each draw skips those drawn before it."""
+    first, second, third = (pick(rng, m - k, len(rows)) for k in (1, 2, 3))
+    third += third >= second
+    second += second >= first
+    third += third >= first
+    return (rows + 1 + np.array([first, second, third])) % m
 
 
 @dataclass(eq=False)
@@ -41,16 +57,4 @@ class DifferentialEvolutionParameters(UpdatingParameters):
 class DifferentialEvolutionMethod(DifferentialEvolutionParameters, UpdatingMethod):
     def propose(self) -> Proposal:
         points = self.population.x
-        x = points[self.rows]
-        base, a, b = points[self._three_others()]
-        mutant = base + self.F * (a - b)
-        return x, np.where(crossover_mask(self.rng, x.shape, self.CR), mutant, x)
-
-    def _three_others(self) -> Array:
-        """For each row, three different rows. Each draw skips those drawn before it."""
-        m, n = self.pop_size, len(self.rows)
-        first, second, third = (pick(self.rng, m - k, n) for k in (1, 2, 3))
-        third += third >= second
-        second += second >= first
-        third += third >= first
-        return (self.rows + 1 + np.array([first, second, third])) % m
+        return points[self.rows], differential_trials(self.rng, points, self.rows, self.F, self.CR)

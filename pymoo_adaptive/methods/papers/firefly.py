@@ -1,13 +1,26 @@
 """The firefly algorithm (Kumagai, section 3.3)."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from pymoo_adaptive.core.method import Method, Proposal
 from pymoo_adaptive.core.parameters import Parameters, count, number
 from pymoo_adaptive.core.points import Points
-from pymoo_adaptive.core.space import PAPER_WIDTH
+from pymoo_adaptive.core.space import PAPER_WIDTH, Array
+
+ALPHA, GAMMA = 0.2, 1e-4  # in a box of `PAPER_WIDTH`
+
+
+def firefly_step(
+    rng: Generator, x: Array, bright: Array, alpha: Any, beta0: float, gamma: float, units: Any
+) -> Array:
+    """A pull towards `bright` that fades with the distance in `units`, plus noise."""
+    d = bright - x
+    beta = beta0 * np.exp(-gamma * ((d * units) ** 2).sum(axis=-1, keepdims=True))
+    return beta * d + alpha * (rng.random(d.shape) - 0.5)
 
 
 @dataclass(eq=False)
@@ -45,18 +58,16 @@ class FireflyMethod(FireflyParameters, Method):
     def propose(self) -> Proposal:
         ranked = self.population[self.population.order()]
         saved, key = ranked.x, ranked.key
-        alpha = self.space.length(self.alpha, 0.2)
-        gamma, units = (1e-4, PAPER_WIDTH) if self.gamma is None else (self.gamma, self.space.width)
+        alpha = self.space.length(self.alpha, ALPHA)
+        fading = (GAMMA, PAPER_WIDTH) if self.gamma is None else (self.gamma, self.space.width)
         x = saved.copy()
         first_dimmer = key.searchsorted(key, side="right")
         # Every firefly visits the brighter ones from the dimmest up, so all can go together.
         for bright in reversed(range(self.pop_size)):
             dimmer = x[first_dimmer[bright] :]
-            d = saved[bright] - dimmer
-            beta = self.beta0 * np.exp(-gamma * ((d * units) ** 2).sum(axis=1, keepdims=True))
-            dimmer += beta * d + alpha * (self.rng.random(d.shape) - 0.5)
+            dimmer += firefly_step(self.rng, dimmer, saved[bright], alpha, self.beta0, *fading)
         brightest = x[: first_dimmer[0]]
-        brightest += alpha * (self.rng.random(brightest.shape) - 0.5)
+        brightest += firefly_step(self.rng, brightest, brightest, alpha, self.beta0, *fading)
         return saved, x
 
     def learn(self, points: Points) -> bool:

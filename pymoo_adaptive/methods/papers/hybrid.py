@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,13 +19,41 @@ from ..parts.surrogates.classifier import Classifier
 from ..parts.surrogates.distances import Anchors
 
 PAPER_BOX = 200.0  # the width in which the paper's gamma and sigma are given
+SIGMA = 0.01 / PAPER_BOX
 SPEED_LIMIT = 0.5
+TRAINING_PER_PARTICLE = 5
 
 
 def constriction(c1: float, c2: float, k: float) -> float:
     """The factor chi (eq. 4). Up to `c1 + c2 = 4` the root is imaginary, and chi is `k`."""
     phi = c1 + c2
     return k if phi <= 4 else abs(2 * k / (2 - phi - math.sqrt(phi * phi - 4 * phi)))
+
+
+def is_promising(training: Points, bests: Points) -> Array:
+    """Which training points are better than the median personal best (eqs. 8 and 9)."""
+    gaps = (training + bests).gaps() / 2
+    return gaps[: len(training)] < np.median(gaps[len(training) :])
+
+
+def replaced_bests(
+    rng: np.random.Generator, own: Array, x: Array, labels: Array, sigma: Any, n_steps: int
+) -> Array:
+    """The personal bests `own`, with those that a classifier of `x` rates poor replaced.
+
+    Each replacement walks from the nearest promising point towards the old personal best.
+    """
+    dims = x.shape[1]
+    try:
+        model = Classifier(x, labels, C=dims, gamma=PAPER_BOX / dims)
+    except FitError:
+        return own
+    promising, poor, own = x[model.predict(x)], ~model.predict(own), own.copy()
+    if len(promising) and poor.any():
+        goal = own[poor]
+        nearest = promising[Anchors(promising).squared_distances(goal).argmin(axis=1)]
+        own[poor] = walk_towards(rng, nearest, goal, model, sigma, n_steps)
+    return own
 
 
 def walk_towards(
@@ -135,16 +164,7 @@ class HybridSurrogatePSOMethod(HybridSurrogatePSOParameters, SurrogateSwarm):
         return True
 
     def _replace_personal_bests(self) -> None:
-        training, dims = self.archive[: 5 * self.pop_size], self.space.dims
-        gaps = (training + self.population).gaps() / 2
-        labels = gaps[: len(training)] < np.median(gaps[len(training) :])  # eqs. 8 and 9
-        try:
-            model = Classifier(training.x, labels, C=dims, gamma=PAPER_BOX / dims)
-        except FitError:
-            return
-        promising, poor = training.x[model.predict(training.x)], ~model.predict(self.own)
-        if len(promising) and poor.any():
-            goal = self.own[poor]
-            nearest = promising[Anchors(promising).squared_distances(goal).argmin(axis=1)]
-            sigma = 0.01 / PAPER_BOX if self.sigma is None else self.sigma / self.space.width
-            self.own[poor] = walk_towards(self.rng, nearest, goal, model, sigma, self.walk_steps)
+        training = self.archive[: TRAINING_PER_PARTICLE * self.pop_size]
+        labels = is_promising(training, self.population)
+        sigma = SIGMA if self.sigma is None else self.sigma / self.space.width
+        self.own = replaced_bests(self.rng, self.own, training.x, labels, sigma, self.walk_steps)

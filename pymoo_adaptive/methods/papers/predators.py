@@ -15,6 +15,7 @@ from .swarm import ParticleParameters
 
 # The paper's strategies 0, 1 and 2, as two attractors: 0 is the best point, 1 the one before.
 STRATEGIES = {"best": (0, 0), "previous": (1, 1), "both": (1, 0)}
+RADIUS = 0.5  # in a box of `PAPER_WIDTH`
 
 
 class _Strategies:
@@ -136,7 +137,7 @@ class PredatorPSOMethod(PredatorPSOParameters, Method):
         return True
 
     def _hunt(self) -> None:
-        radius = self.space.length(self.radius, 0.5)
+        radius = self.space.length(self.radius, RADIUS)
         for hungry in np.flatnonzero(self.fullness < 1):
             rows = self.alive[~self.newborn[self.alive]]
             eaten = rows[prey(self.x[rows], self.predator_x[hungry], radius, self.appetite)]

@@ -1,6 +1,8 @@
 """What the methods for expensive objectives share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from pymoo_adaptive.core.space import Array
 
 from .surrogates import FitError
 from .surrogates.rbf import CubicRBF
+
+LOCAL_RADIUS = 0.05  # of the search on the RBF, as a share of each variable's range
 
 
 @dataclass(eq=False, kw_only=True)
@@ -76,6 +80,21 @@ def model_values(points: Points) -> Array:
     return np.minimum(gaps, ceiling) / ceiling
 
 
+def fitted_rbf(x: Array, points: Points) -> CubicRBF | None:
+    """A model of the points' values at `x`, or None if they hold nothing to learn."""
+    try:
+        return CubicRBF(x, model_values(points))
+    except FitError:
+        return None
+
+
+def local_minimum(
+    model: CubicRBF, x: Array, clip: Callable[[Array], Array], radius: Any = LOCAL_RADIUS
+) -> Array:
+    """The model's minimum in a box around `x`, as far as `clip` allows."""
+    return model.minimise(clip(x), clip(x - radius), clip(x + radius))
+
+
 class SurrogateSwarm(ExpensiveMethod):
     """A swarm whose generation has one point from a local search on the RBF, and one move."""
 
@@ -101,18 +120,14 @@ class SurrogateSwarm(ExpensiveMethod):
         self.searching_locally = False
 
     def fit(self) -> CubicRBF | None:
-        try:
-            return CubicRBF(self.archive.x, model_values(self.archive))
-        except FitError:
-            return None
+        return fitted_rbf(self.archive.x, self.archive)
 
     def local_search_step(self, model: CubicRBF | None, too_near: float) -> Proposal | None:
         """The model's minimum within 5% of the range of the best point, unless it is old."""
         if model is None:
             return None
         best = self.record.points.x[0]
-        box = self.space.clip(best - 0.05), self.space.clip(best + 0.05)
-        found = self.space.snap(model.minimise(self.space.clip(best), *box)[None])
+        found = self.space.snap(local_minimum(model, best, self.space.clip)[None])
         if np.linalg.norm(self.archive.x - found, axis=1).min() <= too_near:
             return None
         self.searching_locally = True
