@@ -8,7 +8,9 @@ from pymoo_adaptive.storage.journal import read_journal
 
 from .archive import ParetoArchive
 from .loop import eaAdaptive
-from .mutation import mutDifference, mutFPO, mutLevy, mutParticle, mutPredator
+from .modelled import mutPersonalBest, mutRBF
+from .mutation import mutBee, mutDE, mutDifference, mutFirefly, mutLevy
+from .particles import mutFPO, mutParticle, mutPredator
 from .screen import SurrogateScreen
 from .selection import selFPO, selLeaders, selPrey
 from .steering import SteeredOperator, searchWidth
@@ -32,6 +34,7 @@ from .strategies import (
 )
 from .strategy import MethodStrategy
 from .trace import Trace
+from .variation import Variation
 
 __all__ = [
     "FPOMOPSO",
@@ -58,12 +61,18 @@ __all__ = [
     "SteeredOperator",
     "SurrogateScreen",
     "Trace",
+    "Variation",
     "eaAdaptive",
+    "mutBee",
+    "mutDE",
     "mutDifference",
     "mutFPO",
+    "mutFirefly",
     "mutLevy",
     "mutParticle",
+    "mutPersonalBest",
     "mutPredator",
+    "mutRBF",
     "plot_run",
     "plot_search_state",
     "point_id",

@@ -1,9 +1,10 @@
 """Selections for predator swarms and Pareto fronts, as DEAP operators. They return references."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from pymoo_adaptive.core.parameters import Number
-from pymoo_adaptive.core.space import as_numbers
+from pymoo_adaptive.core.space import PAPER_WIDTH, as_numbers
 from pymoo_adaptive.methods.papers import fpo, predators
 from pymoo_adaptive.methods.parts import pareto
 
@@ -13,6 +14,7 @@ from .individuals import (
     new_generator,
     read_rows,
 )
+from .operands import ranges
 
 
 def selFPO(individuals: Sequence[Individual], variant: str = "improved") -> list[Individual]:
@@ -83,7 +85,12 @@ def selLeaders(individuals: Sequence[Individual], k: int) -> list[Individual]:
 
 
 def selPrey(
-    individuals: Sequence[Individual], predator: Individual, radius: float, appetite: int = 5
+    individuals: Sequence[Individual],
+    predator: Individual,
+    radius: float | None = None,
+    appetite: int = 5,
+    low: Any = None,
+    up: Any = None,
 ) -> list[Individual]:
     """The individuals that a predator eats: the nearest within its radius.
 
@@ -95,10 +102,12 @@ def selPrey(
         The swarm.
     predator : sequence of float
         Where the predator is.
-    radius : float
-        How far it reaches.
+    radius : float, optional
+        How far it reaches. By default 5% of each variable's range, or 0.5 without bounds.
     appetite : int
         The most that it eats.
+    low, up : float or sequence of float, optional
+        The bounds, which only set the default radius.
 
     References
     ----------
@@ -109,12 +118,12 @@ def selPrey(
     >>> selPrey([[0.4], [2.0], [0.1]], predator=[0.0], radius=0.5)
     [[0.1], [0.4]]
     """
-    Number(positive=True).check("radius", radius)
+    Number(positive=True, optional=True).check("radius", radius)
     Number(whole=True).check("appetite", appetite)
     if not len(individuals):
         return []
     x = read_rows("individuals", individuals, len(predator))
+    reach = radius or predators.RADIUS / PAPER_WIDTH * ranges(low, up, len(predator))
     return [
-        individuals[i]
-        for i in predators.prey(x, as_numbers("predator", predator), radius, appetite)
+        individuals[i] for i in predators.prey(x, as_numbers("predator", predator), reach, appetite)
     ]

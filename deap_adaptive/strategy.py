@@ -33,6 +33,7 @@ from .individuals import (
     weights_of,
 )
 from .start import TableStart
+from .variation import Variation, check_variation, with_variation
 
 serve_former_modules()
 
@@ -84,6 +85,8 @@ class MethodStrategy(FrontEnd):
     sampling : array, sequence of individuals, DataFrame or path, optional
         The first points, of any number. A path is that of a CSV file or of a journal. Points that
         have their fitness are not evaluated again.
+    vary : Variation, optional
+        DEAP's own crossover and mutation, applied to some points before they are evaluated.
     seed : int, optional
         By default it is drawn from the `random` module, so that `random.seed` is enough.
     """
@@ -96,6 +99,7 @@ class MethodStrategy(FrontEnd):
     log: Any = False
     categorical: Any = False
     sampling: Any = None
+    vary: Variation | None = None
     seed: int | None = count(None, low=0, fixed=True)
 
     @classmethod
@@ -110,7 +114,7 @@ class MethodStrategy(FrontEnd):
         size = self.size or max(len(bound) if bound.ndim else 0 for bound in bounds)
         if not size:
             raise ValueError("size=None is not allowed here: give it, or a bound per variable.")
-        self._new_method(size)
+        check_variation(self.vary, self._new_method(size))
         integer, log, categorical = (
             _mask(name, getattr(self, name), size) for name in ("integer", "log", "categorical")
         )
@@ -163,7 +167,8 @@ class MethodStrategy(FrontEnd):
             search = self._prepare(ind_init)
             left = (self._loop_budget or self.max_evals or math.inf) - search.n_eval
             rounding = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
-            repair = rounding if self._single_precision else None
+            held = rounding if self._single_precision else None
+            repair = with_variation(self.vary, search, ind_init, held)
             if n is None:
                 X = search.ask(left if left > 0 else math.inf, repair)
             else:

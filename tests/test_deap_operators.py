@@ -17,6 +17,9 @@ BOUNDS = {"low": -0.3, "up": 0.7}
 MUTATIONS = {
     "levy": lambda pop: partial(da.mutLevy, alpha=0.03, beta=1.5, **BOUNDS),
     "difference": lambda pop: partial(da.mutDifference, population=pop, **BOUNDS),
+    "de": lambda pop: partial(da.mutDE, population=pop, **BOUNDS),
+    "bee": lambda pop: partial(da.mutBee, population=pop, **BOUNDS),
+    "firefly": lambda pop: partial(da.mutFirefly, population=pop, **BOUNDS),
     "particle": lambda pop: partial(da.mutParticle, leaders=pop, **BOUNDS),
     "predator": lambda pop: partial(da.mutPredator, leaders=pop, strategy="both", **BOUNDS),
     "fpo": lambda pop: partial(da.mutFPO, population=pop, **BOUNDS),
