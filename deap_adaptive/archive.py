@@ -9,6 +9,7 @@ from deap import tools
 from pymoo_adaptive.core.parameters import Number
 from pymoo_adaptive.methods.parts.pareto import Archive
 
+from .fitness import standing
 from .individuals import Individual, as_points, has_failed
 
 
@@ -17,6 +18,7 @@ class ParetoArchive(tools.HallOfFame):
 
     Use it wherever DEAP takes a hall of fame. Unlike `ParetoFront` it stays bounded, ignores
     failed evaluations and takes NumPy individuals. Of individuals with equal fitness it keeps one.
+    An infeasible individual stays only until there is a feasible one.
 
     Parameters
     ----------
@@ -50,5 +52,5 @@ class ParetoArchive(tools.HallOfFame):
         points = as_points(merged)
         rows = Archive(points[:0], self.maxsize).kept_rows(points)
         kept = [merged[row] if row < len(self.items) else deepcopy(merged[row]) for row in rows]
-        self.items = sorted(kept, key=lambda individual: individual.fitness.wvalues, reverse=True)
+        self.items = sorted(kept, key=lambda individual: standing(individual.fitness), reverse=True)
         self.keys = [individual.fitness for individual in reversed(self.items)]

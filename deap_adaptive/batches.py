@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pymoo_adaptive.storage.checkpoint import Checkpoint
 from pymoo_adaptive.storage.identity import identity_of
 
 from .checkpoint import load_run, save_run
+from .fitness import violation_of
 from .individuals import Individual, has_failed
 from .strategy import MethodStrategy
 
@@ -36,6 +38,8 @@ class Batches:
             checkpoint._claim(strategy, identity_of(self.toolbox.evaluate))
         if strategy._factory is None:
             self.generate(n)  # shows the strategy the class of its individuals
+        else:
+            strategy._read_constraints(self.toolbox, strategy._factory)
         if resuming and checkpoint is not None:
             strategy._famous = load_run(checkpoint, strategy, self.toolbox.evaluate)
             for record in strategy._log:
@@ -48,15 +52,21 @@ class Batches:
     def generate(self, n: int | None) -> list[Individual]:
         return self.toolbox.generate() if n is None else self.toolbox.generate(n=n)
 
+    @property
+    def evaluate(self) -> Any:
+        """What gives an individual's objectives, and then all of its constraints."""
+        function, constraints = self.toolbox.evaluate, self.strategy._constraints
+        return partial(constraints.evaluate, function) if constraints else function
+
     def run(self) -> None:
         search = self.strategy._running()
         try:
             while self.has_next():
                 batch = self.toolbox.generate()
                 if not search.used_up:
-                    fitnesses = self.toolbox.map(self.toolbox.evaluate, batch)
-                    for individual, values in zip(batch, fitnesses, strict=True):
-                        individual.fitness.values = values
+                    rows = self.toolbox.map(self.evaluate, batch)
+                    for individual, row in zip(batch, rows, strict=True):
+                        self.strategy._constraints.fill(individual, row)
                 self.update(batch)
         finally:
             self.save()
@@ -80,6 +90,7 @@ class Batches:
 
     def log(self, generation: int) -> None:
         population = self.strategy.population if self.stats else []
+        population = [one for one in population if not violation_of(one.fitness)]
         record = self.stats.compile(population) if population else {}
         strategy = self.strategy
         record = {"gen": generation, "nevals": strategy.n_eval - strategy._n_logged, **record}
@@ -103,7 +114,7 @@ class Batches:
 
 
 def _blank_chapters(stats: Any) -> dict[str, Any]:
-    """A generation without a success has no statistics, but still a row in every chapter."""
+    """A generation without a feasible point has no statistics, but still a row in every chapter."""
     chapters = stats.items() if isinstance(stats, tools.MultiStatistics) else ()
     return {name: _blank_chapters(part) or dict.fromkeys(part.fields) for name, part in chapters}
 

@@ -24,7 +24,7 @@ def save_run(
         "logbook": strategy._log,
         "n_logged": strategy._n_logged,
         "famous": np.array(famous, dtype=float).reshape(len(famous), strategy._space.n_var),
-        "famous_values": np.array([individual.fitness.values for individual in famous]),
+        "famous_values": np.array([strategy._constraints.row_of(one) for one in famous]),
         "attributes": np.array(attributes, dtype=object),
     }
     checkpoint._write(strategy, "deap", evaluate, content, strategy.n_eval)
@@ -55,7 +55,7 @@ def load_run(checkpoint: Checkpoint, strategy: MethodStrategy, evaluate: Any) ->
     assert strategy._factory is not None
     famous = to_individuals(stored["famous"], strategy._space, strategy._factory)
     for row, individual in enumerate(famous):
-        individual.fitness.values = tuple(stored["famous_values"][row].tolist())
+        strategy._constraints.fill(individual, tuple(stored["famous_values"][row].tolist()))
         if stored["attributes"] is not None:
             vars(individual).update(stored["attributes"][row])
     return famous

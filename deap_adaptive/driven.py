@@ -10,8 +10,9 @@ import numpy as np
 
 from pymoo_adaptive.core.horizon import Horizon
 from pymoo_adaptive.core.space import Array
-from pymoo_adaptive.running.evaluation import Outcome, call_on_individual
+from pymoo_adaptive.running.evaluation import Outcome, Task, call_on_individual
 from pymoo_adaptive.running.run import Known, SearchRun
+from pymoo_adaptive.storage.fingerprint import data_of
 from pymoo_adaptive.storage.identity import Identity, identity_of
 from pymoo_adaptive.storage.journal_layout import Layout
 
@@ -28,8 +29,12 @@ class StrategyRun(SearchRun):
             batches.strategy.seed,
             batches.verbose,
         )
-        self.task = partial(call_on_individual, batches.toolbox.evaluate)
         self._drawn_seed: int | None = None
+
+    @property
+    def task(self) -> Task:  # type: ignore[override]
+        self._meet_the_class()
+        return partial(call_on_individual, self.batches.evaluate, self.search.outputs.width)
 
     @property
     def signs(self) -> Array:  # type: ignore[override]
@@ -42,13 +47,18 @@ class StrategyRun(SearchRun):
         return self._drawn_seed
 
     def layout(self) -> Layout:
-        if self.front._factory is None:
-            self._show_the_class(self.new_seed() if self.seed is None else self.seed)
-        space = self.front._space
-        return Layout(space.low, space.high, space.integer, self.front._signs)
+        self._meet_the_class()
+        space, outputs = self.front._space, self.search.outputs
+        signs = self.front._signs
+        return Layout(space.low, space.high, space.integer, signs, outputs.n_ieq, outputs.n_eq)
 
     def identity(self) -> Identity:
-        return identity_of(self.batches.toolbox.evaluate)
+        self._meet_the_class()
+        identity, constraints = identity_of(self.batches.toolbox.evaluate), self.front._constraints
+        for kind in ("inequalities", "equalities"):
+            if function := getattr(constraints, kind):
+                identity["data"] |= {f"{n} of the {kind}": d for n, d in data_of(function).items()}
+        return identity
 
     def to_numbers(self, point: Any) -> Array:
         return read_rows("An evaluated individual", [point], self.front._space.n_var)[0]
@@ -109,6 +119,12 @@ class StrategyRun(SearchRun):
                 self.batches.log(self.search.generation)
         self.batches.save()
 
+    def _meet_the_class(self) -> None:
+        if self.front._factory is None:
+            self._show_the_class(self.new_seed() if self.seed is None else self.seed)
+        elif self.front._toolbox is not self.batches.toolbox:
+            self.front._read_constraints(self.batches.toolbox, self.front._factory)
+
     def _show_the_class(self, seed: int) -> None:
         """The strategy makes its search when it first sees the class of the individuals."""
         self.front.seed = seed
@@ -131,4 +147,5 @@ class StrategyRun(SearchRun):
             write_values(individual, np.array(outcome.moved, float))
         for name, value in outcome.outputs.items():
             setattr(individual, name, value)
-        individual.fitness.values = tuple(outcome.values or [math.nan] * len(self.signs))
+        row = outcome.values or [math.nan] * self.search.outputs.width
+        self.front._constraints.fill(individual, tuple(row))

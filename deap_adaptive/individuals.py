@@ -1,14 +1,19 @@
 """Convert between DEAP's individuals and arrays."""
 
 import array
+import copy
+import math
 import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space, as_numbers, per_variable
+
+from .constraints import Constraints
+from .fitness import as_floats, has_flags, violation_of
 
 Individual = Any
 Factory = Callable[[list[Any]], Individual]
@@ -21,11 +26,6 @@ def weights_of(individual: Individual) -> Array:
             f"{individual!r} has no fitness with weights: make its class with "
             'creator.create("Individual", list, fitness=...).'
         )
-    if hasattr(individual.fitness, "constraint_violation"):
-        raise TypeError(
-            "ConstrainedFitness is not allowed, since its flags would be ignored: use base.Fitness "
-            "with DeltaPenalty or ClosestValidPenalty."
-        )
     values = as_numbers("weights", weights)
     if not (np.isfinite(values) & (values != 0)).all():
         raise ValueError(f"weights={weights!r} is not allowed: each must be finite and not zero.")
@@ -37,20 +37,32 @@ def is_evaluated(individual: Any) -> bool:
 
 
 def has_failed(individual: Individual) -> bool:
-    return not np.isfinite(individual.fitness.wvalues).all()
+    fitness = individual.fitness
+    finite = all(map(math.isfinite, as_floats("A fitness", fitness.wvalues)))
+    return not finite or violation_of(fitness) == math.inf
 
 
 def read_costs(individuals: Sequence[Individual]) -> Array:
     """The objectives of evaluated individuals, turned so that less is better."""
     weights = weights_of(individuals[0])
-    for individual in individuals:
-        if len(individual.fitness.wvalues) != len(weights):
+    weighted = [as_floats("A fitness", individual.fitness.wvalues) for individual in individuals]
+    for individual, row in zip(individuals, weighted, strict=True):
+        if len(row) != len(weights):
             raise ValueError(
                 f"The individual {individual!r} lacks a value: its fitness needs "
                 f"{len(weights)}. Use NaN for a failed evaluation."
             )
-    weighted = as_numbers("fitness", [individual.fitness.wvalues for individual in individuals])
-    return -weighted / np.abs(weights)
+    return -np.array(weighted) / np.abs(weights)
+
+
+def read_values(individuals: Sequence[Individual], constraints: Constraints) -> Array:
+    """The costs, and then the constraints."""
+    if not constraints:
+        return read_costs(individuals)
+    for individual in individuals:
+        if violation_of(individual.fitness) and not is_evaluated(individual):
+            constraints.attach(individual).values = ()  # flagged, and so not evaluated
+    return np.hstack([read_costs(individuals), [constraints.columns_of(i) for i in individuals]])
 
 
 def read_rows(name: str, individuals: Any, size: int) -> Array:
@@ -69,15 +81,25 @@ def to_individuals(X: Array, space: Space, factory: Factory) -> list[Individual]
     return [factory(row) for row in X.tolist()]
 
 
-def to_evaluated(points: Points, space: Space, factory: Factory) -> list[Individual]:
+def to_evaluated(
+    points: Points, space: Space, factory: Factory, constraints: Constraints
+) -> list[Individual]:
     """New individuals with their fitness, for the points that did not fail."""
     points = points[~points.failed]
     individuals = to_individuals(points.X, space, factory)
     if individuals:
-        values = -np.sign(weights_of(individuals[0])) * points.F
-        for individual, row in zip(individuals, values.tolist(), strict=True):
-            individual.fitness.values = tuple(row)
+        rows = np.hstack([-np.sign(weights_of(individuals[0])) * points.F, points.constraints])
+        for individual, row in zip(individuals, rows.tolist(), strict=True):
+            constraints.fill(individual, row)
     return individuals
+
+
+def copy_with_flags(individual: Individual) -> Individual:
+    """DEAP's own copy of a `ConstrainedFitness` drops them."""
+    twin = copy.deepcopy(individual)
+    if has_flags(individual.fitness):
+        twin.fitness.constraint_violation = individual.fitness.constraint_violation
+    return twin
 
 
 def is_single_precision(individual: Individual) -> bool:
@@ -95,7 +117,9 @@ def to_single_precision(X: Array, low: Array, high: Array) -> Array:
 
 def as_points(individuals: Sequence[Individual]) -> Points:
     """Evaluated individuals, for ranking. Their coordinates are left out."""
-    return Points.placeless(read_costs(individuals))
+    costs = read_costs(individuals)
+    violations = [[violation_of(individual.fitness)] for individual in individuals]
+    return Points.placeless(np.hstack([costs, violations]), Outputs(costs.shape[1], n_ieq=1))
 
 
 def read_bounds(low: Any, up: Any, size: int) -> tuple[Array, Array]:

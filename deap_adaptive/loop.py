@@ -1,7 +1,6 @@
 """Run a strategy to an exact budget."""
 
 import os
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from .batches import Batches
 from .driven import StrategyRun
 from .individuals import Individual
 from .strategy import MethodStrategy
+from .toolboxes import owners_of
 
 
 def eaAdaptive(
@@ -46,13 +46,14 @@ def eaAdaptive(
     ----------
     toolbox : deap.base.Toolbox
         With `evaluate`, and a strategy's `generate` and `update`. Batches go through its `map`.
+        It may have `constraints` and `equalities`, whose values must be at most 0, and 0.
     max_evals : int, optional
         The evaluations that the strategy will have had in all. By default the strategy's
         `max_evals`, or else the method's default budget.
     halloffame : HallOfFame or ParetoFront, optional
         Is shown every individual whose evaluation did not fail.
     stats : Statistics, optional
-        Compiled on the method's population after every generation.
+        Compiled on the feasible part of the method's population after every generation.
     verbose : bool
         Print the logbook as it grows.
     checkpoint : Checkpoint, str or Path, optional
@@ -128,11 +129,9 @@ def _strategy_of(toolbox: Any) -> MethodStrategy:
     for name in ("evaluate", "generate", "update"):
         if not hasattr(toolbox, name):
             raise TypeError(f"The toolbox has no {name}: register evaluate, generate and update.")
-    for function in (toolbox.update, toolbox.generate):
-        while isinstance(function, partial) or hasattr(function, "__wrapped__"):
-            function = function.func if isinstance(function, partial) else function.__wrapped__
-        if isinstance(strategy := getattr(function, "__self__", None), MethodStrategy):
-            return strategy
+    for owner in owners_of(toolbox):
+        if isinstance(owner, MethodStrategy):
+            return owner
     raise TypeError(
         f"toolbox.update={toolbox.update!r} is not allowed: register the update of a strategy "
         "from deap_adaptive. For other strategies use deap.algorithms.eaGenerateUpdate."

@@ -15,6 +15,7 @@ from pymoo_adaptive.methods.parts.surrogates import FitError
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
+from .fitness import as_floats
 from .individuals import (
     Individual,
     copy_genes,
@@ -114,6 +115,7 @@ class SurrogateScreen:
     def _remember(self, individuals: Sequence[Individual], values: list[Any]) -> None:
         if len(individuals):
             X = read_rows("individuals", individuals, len(individuals[0]))
+            values = [as_floats("A fitness", row) for row in values]
             known: Any = ([self._X, X], [self._values, values]) if self.n_eval else ([X], [values])
             self._X, self._values = (np.vstack(rows)[-self.max_training :] for rows in known)
             self.n_eval += len(individuals)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,26 +13,29 @@ from pymoo_adaptive.core.horizon import ENDLESS, Horizon
 from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import Number, count
-from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.search import Search
 from pymoo_adaptive.core.space import Space, as_numbers, per_variable
 from pymoo_adaptive.storage.former_modules import serve_former_modules
 from pymoo_adaptive.storage.tables.start import is_table
 
+from .constraints import Constraints
 from .individuals import (
     Factory,
     Individual,
+    copy_with_flags,
     is_evaluated,
     is_single_precision,
     new_generator,
     read_costs,
     read_rows,
+    read_values,
     to_evaluated,
     to_individuals,
     to_single_precision,
     weights_of,
 )
 from .start import TableStart
+from .toolboxes import toolbox_in_use
 from .variation import Variation, check_variation, with_variation
 
 serve_former_modules()
@@ -82,6 +85,10 @@ class MethodStrategy(FrontEnd):
         Which variables are searched by decades. Their bounds must be above 0.
     categorical : bool or sequence of bool
         Which variables are whole numbers that only name options, and so have no order.
+    n_ieq_constr, n_eq_constr : int
+        How many inequalities (at most 0) and equalities (0, within 1e-4) `evaluate` returns after
+        the objectives. `toolbox.constraints` and `toolbox.equalities` may return them instead, and
+        need no number: without one, each is called once more to count its values.
     sampling : array, sequence of individuals, DataFrame or path, optional
         The first points, of any number. A path is that of a CSV file or of a journal. Points that
         have their fitness are not evaluated again.
@@ -98,6 +105,8 @@ class MethodStrategy(FrontEnd):
     integer: Any = False
     log: Any = False
     categorical: Any = False
+    n_ieq_constr: int = count(0, low=0, fixed=True)
+    n_eq_constr: int = count(0, low=0, fixed=True)
     sampling: Any = None
     vary: Variation | None = None
     seed: int | None = count(None, low=0, fixed=True)
@@ -127,6 +136,8 @@ class MethodStrategy(FrontEnd):
         self._n_logged = 0
         self._famous: list[Individual] = []
         self._factory: Factory | None = None
+        self._constraints = Constraints()
+        self._toolbox: Any = None
 
     @property
     def n_eval(self) -> int:
@@ -148,7 +159,9 @@ class MethodStrategy(FrontEnd):
         """Copies of the evaluated points that the method holds, without failed ones."""
         return self._evaluated(self._running().population)
 
-    def generate(self, ind_init: Factory, n: int | None = None) -> list[Individual]:
+    def generate(
+        self, ind_init: Factory, n: int | None = None, *, toolbox: Any = None
+    ) -> list[Individual]:
         """Individuals to evaluate. Each has a `point_id`, which survives cloning.
 
         Parameters
@@ -161,10 +174,13 @@ class MethodStrategy(FrontEnd):
             that many new individuals while others are pending, which `update` takes one at a
             time. There are fewer, or none, if `max_evals` are all handed out or the method waits
             for the end of its generation. Our three do not wait, unless they have `n_offsprings`.
+        toolbox : deap.base.Toolbox, optional
+            The one with `constraints` or `equalities`. By default it is the one in which the
+            strategy is registered, if a calling function holds it in a variable.
         """
         Number(whole=True, optional=True).check("n", n)
         with guard:
-            search = self._prepare(ind_init)
+            search = self._prepare(ind_init, toolbox)
             left = (self._loop_budget or self.max_evals or math.inf) - search.n_eval
             rounding = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
             held = rounding if self._single_precision else None
@@ -179,6 +195,8 @@ class MethodStrategy(FrontEnd):
         individuals = to_individuals(X, self._space, ind_init)
         for point_id, individual in zip(ids, individuals, strict=True):
             individual.point_id = point_id
+            if self._constraints:
+                self._constraints.attach(individual)
         return individuals
 
     def update(self, population: Sequence[Individual]) -> None:
@@ -192,7 +210,8 @@ class MethodStrategy(FrontEnd):
         if not len(order):
             raise ValueError("No individuals are pending: generate some first.")
         told = [population[row] for row in order]
-        X, costs = read_rows("population", told, self._space.n_var), read_costs(told)
+        X = read_rows("population", told, self._space.n_var)
+        costs = read_values(told, self._constraints)
         search.check_told(X)
         self._check_signs("population", told[0].fitness.weights)
         with guard:
@@ -204,10 +223,11 @@ class MethodStrategy(FrontEnd):
     def __getstate__(self) -> dict[str, Any]:
         # A factory may be a lambda. A class made by `creator` pickles.
         factory = self._factory if isinstance(self._factory, type) else None
-        return {**vars(self), "_factory": factory}
+        counts = replace(self._constraints, inequalities=None, equalities=None)
+        return {**vars(self), "_factory": factory, "_constraints": counts, "_toolbox": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"_constraints": Constraints(), "_toolbox": None} | state)
         if "_famous" not in state:  # release 0.1.0, which kept no signs either
             self._famous, self._start = [], self._read_start()
             if self._factory is not None:
@@ -230,11 +250,14 @@ class MethodStrategy(FrontEnd):
         X = read_rows("sampling", start, self._space.n_var)
         evaluated = [individual for individual in start if is_evaluated(individual)]
         known = np.array([is_evaluated(individual) for individual in start])
+        self._known = [copy_with_flags(individual) for individual in evaluated]
         signs = {tuple(np.sign(weights_of(individual))) for individual in evaluated}
         return X, read_costs(evaluated) if len(signs) == 1 else None, known, signs
 
-    def _prepare(self, ind_init: Factory) -> Search:
+    def _prepare(self, ind_init: Factory, toolbox: Any = None) -> Search:
         """The search, made on first use since only an individual knows the objectives."""
+        if self._toolbox is None or toolbox not in (None, self._toolbox):
+            self._read_constraints(toolbox or toolbox_in_use(self), ind_init)
         if ind_init is not self._factory:
             probe = to_individuals(self._space.low[None], self._space, ind_init)[0]
             self._single_precision = is_single_precision(probe)
@@ -248,6 +271,20 @@ class MethodStrategy(FrontEnd):
         budget = self.max_evals or self._loop_budget
         self._search.pace(Horizon(budget) if budget else ENDLESS)
         return self._search
+
+    def _read_constraints(self, toolbox: Any, ind_init: Factory) -> None:
+        middle = self._space.decode(np.full((1, self._space.dims), 0.5))
+        probe, old = to_individuals(middle, self._space, ind_init)[0], self._constraints
+        n_obj = len(weights_of(probe))
+        new = Constraints.of(
+            toolbox, probe, self.n_ieq_constr or old.n_ieq, self.n_eq_constr or old.n_eq
+        )
+        if "_search" in vars(self) and new.outputs(n_obj) != old.outputs(n_obj):
+            raise ValueError(
+                "The constraints have changed during the run: register them before the first "
+                "generate, or make a new strategy."
+            )
+        self._constraints, self._toolbox = new, toolbox or False
 
     def _default_budget(self) -> int:
         return self._new_method(self._space.n_var).default_budget(self._space.n_var)
@@ -266,7 +303,8 @@ class MethodStrategy(FrontEnd):
             )
 
     def _blank_search(self, rng: np.random.Generator | None = None) -> Search:
-        return self._new_search(self._space, Outputs(len(self._signs)), np.random.default_rng(rng))
+        outputs = self._constraints.outputs(len(self._signs))
+        return self._new_search(self._space, outputs, np.random.default_rng(rng))
 
     def _first_search(self) -> Search:
         rng = new_generator() if self.seed is None else np.random.default_rng(self.seed)
@@ -277,7 +315,9 @@ class MethodStrategy(FrontEnd):
             X, costs, known, all_signs = self._start
             for signs in all_signs:
                 self._check_signs("sampling", signs)
-            values = np.full((len(X), len(self._signs)), np.nan)
+            if self._constraints and known.any():
+                costs = read_values(self._known, self._constraints)
+            values = np.full((len(X), search.outputs.width), np.nan)
             values[known] = costs
             search.warm_start(X, values, known, None)
         return search
@@ -285,4 +325,4 @@ class MethodStrategy(FrontEnd):
     def _evaluated(self, points: Any) -> list[Individual]:
         if self._factory is None:
             raise RuntimeError("The class of the individuals is unknown: call generate first.")
-        return to_evaluated(points, self._space, self._factory)
+        return to_evaluated(points, self._space, self._factory, self._constraints)

@@ -6,6 +6,7 @@ from typing import Any
 
 from pymoo_adaptive.core.trace import TraceTable
 
+from .fitness import as_floats, violation_of
 from .individuals import Individual, has_failed
 from .steering import SteeredOperator, state_of
 from .strategy import MethodStrategy
@@ -15,7 +16,7 @@ class Trace(TraceTable):
     """Keeps a few numbers for each generation of any DEAP loop.
 
     Use it, with `plot_search_state`, to see whether a run collapsed early or never settled.
-    Register its `update` with `Statistics()`. `best` is the best first objective seen so far.
+    Register its `update` with `Statistics()`. `best` is the best feasible first objective so far.
 
     Parameters
     ----------
@@ -50,7 +51,9 @@ class Trace(TraceTable):
         else:
             state = state_of(population, *source, None)
         for individual in population:
-            if not has_failed(individual) and individual.fitness.wvalues[0] > self._best[0]:
-                self._best = individual.fitness.wvalues[0], individual.fitness.values[0]
+            fitness = individual.fitness
+            if not (has_failed(individual) or violation_of(fitness)):
+                weighted = as_floats("A fitness", fitness.wvalues)[0]
+                self._best = max(self._best, (weighted, weighted / fitness.weights[0]))
         self._append(len(self.rows), getattr(source, "n_eval", math.nan), self._best[1], state)
         return state.width

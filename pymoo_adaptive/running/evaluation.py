@@ -105,13 +105,13 @@ def _portable(error: BaseException) -> BaseException | None:
     return error
 
 
-def call_on_individual(function: Callable[[Any], Any], individual: Any) -> Outcome:
+def call_on_individual(function: Callable[[Any], Any], width: int, individual: Any) -> Outcome:
     """DEAP's task. It is here so that workers need not import the strategies."""
-    returned, n_obj = function(individual), len(individual.fitness.weights)
-    if not hasattr(returned, "__len__") or len(returned) != n_obj:
+    returned = function(individual)
+    if not hasattr(returned, "__len__") or len(returned) != width:
         raise ValueError(
             f"evaluate returned {returned!r}: it must return a tuple with a number for each of "
-            f"the {n_obj} weights."
+            f"the {width} weights."
         )
     values = [float(value.item() if hasattr(value, "item") else value) for value in returned]
     added = {name: v for name, v in vars(individual).items() if name not in ("fitness", "point_id")}

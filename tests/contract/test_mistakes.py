@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from deap import base, creator
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
@@ -98,11 +97,3 @@ def test_constraints_that_would_be_ignored_are_refused(evaluator):
 
     with pytest.raises(ValueError, match="Declare n_ieq_constr"):
         minimize(OwnViolation(Objective()), algorithm("Firefly", evaluator=evaluator))
-
-
-@pytest.mark.skipif(not hasattr(base, "ConstrainedFitness"), reason="older DEAP lacks it")
-def test_deaps_constrained_fitness_is_refused():
-    creator.create("Flagged", base.ConstrainedFitness, weights=(-1.0,))
-    creator.create("FlaggedPoint", list, fitness=creator.Flagged)
-    with pytest.raises(TypeError, match="DeltaPenalty"):
-        strategy("Firefly").generate(creator.FlaggedPoint)
