@@ -1,5 +1,8 @@
 """Adaptive, predator and surrogate-assisted swarm optimisers for DEAP."""
 
+from importlib import import_module
+from types import ModuleType
+
 from pymoo_adaptive.core.feedback import Feedback, SearchState
 from pymoo_adaptive.plots import plot_run, plot_search_state
 from pymoo_adaptive.running.evaluation import point_id
@@ -82,3 +85,10 @@ __all__ = [
     "selLeaders",
     "selPrey",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """The baselines import pymoo, so they load on first use."""
+    if name != "baselines":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(".baselines", __name__)

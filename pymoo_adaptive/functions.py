@@ -2,7 +2,9 @@
 
 import copy
 import reprlib
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,11 @@ from .core.space import Array, as_numbers
 
 __all__ = ["as_problem"]
 
+_NEEDS_LIST = (
+    "The function uses its point as a list, but got an array. Give as_problem individual=list, or "
+    "a class such as creator.Individual."
+)
+
 
 def as_problem(
     function: Callable[[Any], Any],
@@ -24,6 +31,7 @@ def as_problem(
     n_ieq_constr: int = 0,
     n_eq_constr: int = 0,
     weights: Any = None,
+    individual: Callable[[list[Any]], Any] | None = None,
 ) -> ElementwiseProblem:
     """Make a pymoo problem of a plain function or of a DEAP `evaluate`.
 
@@ -43,7 +51,11 @@ def as_problem(
         The numbers of inequalities and of equalities.
     weights : sequence of float, optional
         As in DEAP, positive to maximise an objective and negative to minimise it. Only the signs
-        count. pymoo always minimises, so `F` holds the negative of a maximised value.
+        count. pymoo always minimises, so `F` holds the negative of a maximised value. The array
+        then has `fitness.weights`, which DEAP's penalties read, and a list's `count` and `index`.
+    individual : callable, optional
+        What the function gets in place of an array or a dictionary: `list`, or a class such as
+        `creator.Individual`, whose weights are then the default. It is made of the values in order.
 
     Returns
     -------
@@ -60,49 +72,79 @@ def as_problem(
     array([-5.])
     """
     if not callable(function):
-        raise TypeError(f"function={function!r} is not allowed: use a function of one point.")
+        raise TypeError(
+            f"function={function!r} is not allowed: use a function of one point, such as "
+            "toolbox.evaluate."
+        )
     if (bounds is None) == (vars is None):
         raise TypeError("Give either bounds=[(low, up), ...] or vars={name: variable, ...}.")
     Number(1, whole=True, optional=True).check("n_obj", n_obj)
     Number(0, whole=True).check("n_ieq_constr", n_ieq_constr)
     Number(0, whole=True).check("n_eq_constr", n_eq_constr)
     weights = None if weights is None else _read_weights(weights, n_obj)
+    sizes = _read_bounds(bounds) if vars is None else _read_vars(vars)
+    if individual is not None:
+        weights = _weights_with(individual, sizes, weights, n_obj)
     return FunctionProblem(
         function,
         weights,
+        individual,
         n_obj=len(weights) if weights else int(n_obj or 1),
         n_ieq_constr=int(n_ieq_constr),
         n_eq_constr=int(n_eq_constr),
-        **(_read_bounds(bounds) if vars is None else _read_vars(vars)),
+        **sizes,
     )
 
 
 class FunctionProblem(ElementwiseProblem):
     """What `as_problem` returns."""
 
+    individual: Any = None
+
     def __init__(
-        self, function: Callable[[Any], Any], weights: tuple[float, ...] | None, **sizes: Any
+        self,
+        function: Callable[[Any], Any],
+        weights: tuple[float, ...] | None,
+        individual: Any = None,
+        **sizes: Any,
     ) -> None:
         super().__init__(**sizes)
         # Under this name, fingerprints look through the problem to the function.
         self.__wrapped__ = function
         self.weights = weights
+        if individual is not None:
+            self.individual = individual
 
     @property
     def function(self) -> Callable[[Any], Any]:
         return self.__wrapped__
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        return state | {"individual": _portable(self.individual)} if self.individual else state
 
     def name(self) -> str:
         function = getattr(self.function, "func", self.function)
         return getattr(function, "__name__", type(function).__name__)
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        values = self._values_in(self.function(_copy_of(x)))
+        values = self._values_in(self.function(self._argument(_copy_of(x))))
         F, G, H = np.split(values, [self.n_obj, self.n_obj + self.n_ieq_constr])
         if self.weights is not None:
             # An infinite value is a failure in either direction, and must not become the best.
             F = np.where(np.isinf(F), np.inf, -np.sign(self.weights) * F)
         out.update({name: part for name, part in (("F", F), ("G", G), ("H", H)) if len(part)})
+
+    def _argument(self, x: Any) -> Any:
+        if self.individual is not None:
+            genes = [x[name] for name in self.vars] if isinstance(x, Mapping) else x.tolist()
+            x = (_ListPoint if self.individual is list else self.individual)(genes)
+        elif self.weights is not None and isinstance(x, np.ndarray):
+            x = x.view(_ArrayPoint)
+        if isinstance(x, _ListPoint | _ArrayPoint):
+            weights = self.weights or (-1.0,) * self.n_obj
+            x.fitness = SimpleNamespace(weights=weights, values=(), valid=False)
+        return x
 
     def _values_in(self, returned: Any) -> Array:
         def refusal(reason: str) -> str:
@@ -128,6 +170,60 @@ class FunctionProblem(ElementwiseProblem):
                 refusal("a constraint is a number, not True or False. For a <= b return a - b.")
             )
         return values
+
+
+def _portable(value: Any) -> Any:
+    """A class of DEAP's `creator` no longer pickles once a later script has taken its name."""
+    if not isinstance(value, type) or "reduce_args" not in vars(value):
+        return value
+    is_current = getattr(sys.modules[value.__module__], value.__name__, None) is value
+    return value if is_current else _Recipe(value)
+
+
+class _Recipe:
+    """Comes out of a copy or a pickle as the class."""
+
+    def __init__(self, created: Any) -> None:
+        self.created = created
+
+    def __deepcopy__(self, memo: Any) -> type:
+        return self.created
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        name, base, members = self.created.reduce_args
+        return type(self.created), (name, base, {n: _portable(m) for n, m in members.items()})
+
+
+class _ListPoint(list[Any]):
+    fitness: Any
+
+
+class _ArrayPoint(np.ndarray):
+    """An array that also serves a function which reads a DEAP individual."""
+
+    fitness: Any
+
+    def __array_wrap__(self, array: Any, *args: Any, **kwargs: Any) -> Any:
+        return np.asarray(array)[()]  # what is computed from it is a plain array or number
+
+    def __getattr__(self, name: str) -> Any:
+        if hasattr(list, name):
+            raise AttributeError(_NEEDS_LIST)
+        return object.__getattribute__(self, name)
+
+    def __add__(self, other: Any) -> Any:
+        # NumPy would add the one number to each value, where the function means to append it.
+        if isinstance(other, list) and self.ndim == 1 and len(other) != len(self):
+            raise TypeError(_NEEDS_LIST)
+        return super().__add__(other)
+
+    __radd__ = __add__
+
+    def count(self, value: Any) -> int:
+        return self.tolist().count(value)
+
+    def index(self, *args: Any) -> int:
+        return self.tolist().index(*args)
 
 
 def _copy_of(x: Any) -> Any:
@@ -164,6 +260,22 @@ def _read_weights(weights: Any, n_obj: int | None) -> tuple[float, ...]:
     if n_obj not in (None, len(values)):
         raise ValueError(f"weights={weights!r} is not allowed: n_obj={n_obj} needs {n_obj}.")
     return tuple(values.tolist())
+
+
+def _weights_with(individual: Any, sizes: dict[str, Any], given: Any, n_obj: int | None) -> Any:
+    """The weights of the class of individuals, which any that are given must agree with."""
+    if not callable(individual):
+        raise TypeError(
+            f"individual={individual!r} is not allowed: use list or a class such as "
+            "creator.Individual."
+        )
+    sample = individual([0] * (sizes.get("n_var") or len(sizes["vars"])))
+    if not hasattr(sample, "fitness"):
+        return given
+    own = _read_weights(sample.fitness.weights, n_obj)
+    if given is not None and not np.array_equal(np.sign(given), np.sign(own)):
+        raise ValueError(f"weights={given} is not allowed: the individual's class has {own}.")
+    return own
 
 
 def _read_bounds(bounds: Any) -> dict[str, Any]:

@@ -12,19 +12,29 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from ..adapter.limits import as_termination, plain_form
+from ..core.front_end import FrontEnd
 from ..core.parameters import Number
+from ..core.signs import signs_of
 from ..core.space import as_numbers
 from ..storage.fingerprint import fingerprint
 from .reuse import Folder, Reused
 from .run import Record, Task, one_thread
 from .store import Cell, Plan, Store
+from .strategies import check_strategy, is_strategy
 from .study import RUN_COLUMNS, Study
 from .workers import execute
+
+_FROM_DEAP = {
+    "problems": "For a function or a DEAP toolbox, use "
+    "as_problem(toolbox.evaluate, bounds, weights=..., individual=creator.Individual).",
+    "algorithms": "From DEAP, use an instance of a deap_adaptive strategy or baseline, or "
+    "deap_adaptive.baselines.Loop(main) for a function that runs your own loop.",
+}
 
 
 def compare(
     problems: Mapping[str, Problem],
-    algorithms: Mapping[str, Algorithm],
+    algorithms: Mapping[str, Algorithm | FrontEnd],
     budget: int,
     seeds: int | Iterable[int] = 10,
     *,
@@ -38,7 +48,7 @@ def compare(
     progress: bool = True,
     recheck: bool | None = None,
 ) -> Study:
-    """Compare pymoo algorithms, ours or anyone's, at an equal number of evaluations.
+    """Compare pymoo and DEAP algorithms, ours or anyone's, at an equal number of evaluations.
 
     Use it to choose an algorithm for your problem, or to publish a comparison. Evaluations are
     counted at the problem, and an algorithm is cut off at the budget. A run that raises an error
@@ -46,8 +56,13 @@ def compare(
 
     Parameters
     ----------
-    problems, algorithms : mapping
-        Names and pymoo objects. The objects are copied for each run.
+    problems : mapping
+        Names and pymoo problems, which are copied for each run. `as_problem` makes one of a DEAP
+        evaluation function, and the study reports its values in the function's own sign.
+    algorithms : mapping
+        Names and pymoo algorithms, strategies of `deap_adaptive`, or members of
+        `deap_adaptive.baselines`. They are copied for each run. A strategy's bounds, and any
+        mask that it sets, must be those of the problems.
     budget : int
         The evaluations of each run.
     seeds : int or iterable of int
@@ -64,9 +79,9 @@ def compare(
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Runs the study in place of local processes.
     reference_points : mapping, optional
-        The hypervolume's reference point for problems with several objectives, by name. By
-        default it lies 10% beyond the best front that the study found, and far enough out for
-        every feasible run to score.
+        The hypervolume's reference point for problems with several objectives, by name and in
+        the objectives' own signs. By default it lies 10% beyond the best front that the study
+        found, and far enough out for every feasible run to score.
     termination : Termination or tuple, optional
         A further reason for a run to stop before the budget.
     measures : mapping, optional
@@ -95,6 +110,9 @@ def compare(
     Number(1, whole=True).check("budget", budget)
     _check_members("problems", problems, Problem)
     _check_members("algorithms", algorithms, Algorithm)
+    for name, algorithm in algorithms.items():
+        if is_strategy(algorithm):
+            check_strategy(name, algorithm, problems)
     _check_workers(n_jobs, executor)
     if recheck is not None and not isinstance(recheck, bool):
         raise TypeError(f"recheck={recheck!r} is not allowed: use True, False or None.")
@@ -156,10 +174,11 @@ def _check_members(argument: str, members: Any, kind: type) -> None:
     if not isinstance(members, Mapping) or not members:
         raise TypeError(f"{argument}={members!r} is not allowed: map names to pymoo objects.")
     for name, member in members.items():
-        if not isinstance(name, str) or not isinstance(member, kind):
+        fits = isinstance(member, kind) or (kind is Algorithm and is_strategy(member))
+        if not isinstance(name, str) or not fits:
             raise TypeError(
                 f"{argument} maps {name!r} to {member!r}: it must map a string to an instance of "
-                f"pymoo's {kind.__name__}."
+                f"pymoo's {kind.__name__}. {_FROM_DEAP[argument]}"
             )
         if kind is Algorithm and vars(member).get("problem") is not None:
             raise ValueError(f"The algorithm {name!r} is already set up: pass a new one.")
@@ -191,6 +210,9 @@ def _describe(member: Any) -> dict[str, Any]:
 
 def _describe_problems(problems: Mapping[str, Problem], references: Mapping[str, Any]) -> Any:
     described = {name: _describe(p) | {"n_obj": int(p.n_obj)} for name, p in problems.items()}
+    for name, problem in problems.items():
+        if max(signs := signs_of(problem)) > 0:
+            described[name]["weights"] = signs
     for name, point in references.items():
         values = as_numbers("reference_points", point)
         n_obj = problems[name].n_obj if name in problems else 0
@@ -199,5 +221,6 @@ def _describe_problems(problems: Mapping[str, Problem], references: Mapping[str,
                 f"reference_points[{name!r}]={point!r} is not allowed: it must name a problem "
                 "with several objectives, and hold a finite number for each."
             )
-        described[name]["reference_point"] = values.tolist()
+        # Like the runs, it is stored as pymoo minimises it.
+        described[name]["reference_point"] = (-values * signs_of(problems[name])).tolist()
     return described

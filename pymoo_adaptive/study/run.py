@@ -19,6 +19,7 @@ from ..core.points import Points
 from ..core.space import Array
 from .copies import own_copy
 from .meter import BudgetSpent, Meter
+from .strategies import StrategyAlgorithm, is_strategy
 
 Record = dict[str, Any]
 N_FRONTS = 10  # snapshots of a front in a run
@@ -62,18 +63,28 @@ def _optimise(task: Task, problem: Any, meter: Meter) -> Record:
     if task.termination is not None:
         termination = TerminateIfAny(termination, copy.deepcopy(as_termination(task.termination)))
     algorithm = copy.deepcopy(task.algorithm)
+    if is_strategy(algorithm):
+        algorithm = StrategyAlgorithm(algorithm)
     algorithm.setup(problem, termination=termination, seed=_seed_for(algorithm, task.seed))
     fronts: list[Any] = []
+
+    def note_front() -> None:
+        if problem.n_obj > 1 and algorithm.opt is not None:
+            meter.batches.clear()
+            due = (len(fronts) + 1) * task.budget / N_FRONTS
+            if due <= meter.n_eval < task.budget:
+                fronts.append(_snapshot(meter, algorithm)[0])
+
+    # A user's own loop runs to its end in one step, and reports from within.
+    if hasattr(algorithm, "_report_front"):
+        algorithm._report_front = note_front
     try:
         while meter.n_eval < task.budget and algorithm.has_next():
             generation = algorithm.n_iter
             algorithm.next()
             # An algorithm that steps point by point renews its front only with each generation.
-            if problem.n_obj > 1 and algorithm.opt is not None and algorithm.n_iter != generation:
-                meter.batches.clear()
-                due = (len(fronts) + 1) * task.budget / N_FRONTS
-                if due <= meter.n_eval < task.budget:
-                    fronts.append(_snapshot(meter, algorithm)[0])
+            if algorithm.n_iter != generation:
+                note_front()
     except (BudgetSpent, Exception):
         # Compiled code may hand the cut back as an error of its own.
         if not meter.has_cut:

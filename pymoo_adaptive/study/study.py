@@ -34,6 +34,7 @@ class Study:
     Get one from `compare`, or from `Study.load`. A run's `value` is its best feasible objective
     or, for several objectives, the hypervolume of its feasible front, where more is better. A run
     that failed or found nothing feasible has none, and counts as worse than every run that has.
+    Objectives have the sign that the user's function gave them, also where they are maximised.
 
     Examples
     --------
@@ -67,7 +68,10 @@ class Study:
         rows = []
         for cell, record in self._records.items():
             curve = self._curve(cell, last_only=True)
-            solution = record["fronts"][-1][1] if "fronts" in record else record.get("x")
+            solution = record.get("x")
+            if "fronts" in record:
+                front = record["fronts"][-1][1]
+                solution = self._in_own_sign(cell[0], front).tolist() if front else []
             row = [*cell, curve[-1][1] if curve else math.nan, *map(record.get, _FACTS), solution]
             rows.append(dict(zip(RUN_COLUMNS, row, strict=True)) | record.get("measures", {}))
         frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=RUN_COLUMNS)
@@ -95,6 +99,11 @@ class Study:
     @cached_property
     def reference_points(self) -> dict[str, Array]:
         """The hypervolume's reference point for each problem with several objectives."""
+        return {name: self._in_own_sign(name, point) for name, point in self._references.items()}
+
+    @cached_property
+    def _references(self) -> dict[str, Array]:
+        """The reference points as they are stored, where less is better in every objective."""
         finals: dict[str, list[Any]] = {name: [] for name in self._plan.problems}
         for cell, record in self._records.items():
             if "fronts" in record and (front := record["fronts"][-1][1]):
@@ -152,7 +161,8 @@ class Study:
         Parameters
         ----------
         floor : float, optional
-            Values of one objective below this count as equal, such as 1e-8 for errors.
+            Values of one objective below this count as equal, such as 1e-8 for errors. It does
+            not apply to an objective that is maximised.
         """
         return self._blocks("problems", floor)[1].mean().sort_values(kind="stable").rename("rank")
 
@@ -219,7 +229,7 @@ class Study:
                 curves.setdefault(cell[1], []).append(self._losses_at(cell, n_eval))
             sign = self._sign(name)
             quartiles = {a: sign * _quartiles(np.array(rows)) for a, rows in curves.items()}
-            label = "best value" if sign > 0 else "hypervolume"
+            label = "best value" if self._is_single(name) else "hypervolume"
             plots.draw_convergence(panel, name, label, n_eval, quartiles, self._colours())
         return panels[0] if len(names) == 1 else panels
 
@@ -242,14 +252,22 @@ class Study:
 
     def _sign(self, problem: str) -> int:
         """What turns a value into a loss, of which less is better."""
-        return 1 if self._plan.problems[problem]["n_obj"] == 1 else -1
+        return int(self._in_own_sign(problem, 1)[0]) if self._is_single(problem) else -1
+
+    def _is_single(self, problem: str) -> bool:
+        return bool(self._plan.problems[problem]["n_obj"] == 1)
+
+    def _in_own_sign(self, problem: str, F: Any) -> Array:
+        """Stored objectives, which are all minimised, as the user's function gave them."""
+        return -np.array(self._plan.problems[problem].get("weights", [-1.0])) * F + 0.0
 
     def _curve(self, cell: Cell, last_only: bool = False) -> list[Any]:
         record = self._records[cell]
         if "fronts" not in record:
-            return record.get("curve", [])
+            sign = self._sign(cell[0])
+            return [(n_eval, sign * loss + 0.0) for n_eval, loss in record.get("curve", [])]
         return [
-            (n_eval, moocore.hypervolume(front, ref=self.reference_points[cell[0]]))
+            (n_eval, moocore.hypervolume(front, ref=self._references[cell[0]]))
             for n_eval, front in record["fronts"][-1 if last_only else 0 :]
             if front
         ]
