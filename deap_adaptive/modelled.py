@@ -87,6 +87,7 @@ def mutPersonalBest(
         (shift,) = hybrid.replaced_bests(rng, 0 * x[:1], x, labels, step, walk_steps)
         point = np.clip(own + shift * width, *read_bounds(low, up, len(own)))
         individual.personal_best = point.tolist(), individual.personal_best[1]
+        individual._best_was_moved = True
     return (individual,)
 
 

@@ -103,6 +103,18 @@ def test_without_anything_to_learn_from_the_surrogate_moves_do_nothing():
     assert da.mutPersonalBest([0.5], [], archive) == ([0.5],)
 
 
+def test_an_infeasible_point_is_neither_brighter_nor_a_better_personal_best():
+    class Flagged(base.ConstrainedFitness):
+        weights = (-1.0,)
+
+    feasible, infeasible = rated([[2.0]]) + rated([[0.0]])
+    infeasible.fitness = Flagged((0.0,), [True])
+    assert da.mutFirefly(feasible, [infeasible], alpha=0) == ([2.0],)
+    da.mutParticle(infeasible, [])
+    infeasible[0], infeasible.fitness = 2.0, Flagged((4.0,), [False])
+    assert da.mutParticle(infeasible, [])[0].personal_best[0] == [2.0]
+
+
 def test_bad_arguments_are_named():
     pair = individual_class((-1.0, -1.0))([0.0])
     pair.fitness.values = 1, 2
