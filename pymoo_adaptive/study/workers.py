@@ -1,8 +1,12 @@
 """Spread runs over local processes or an executor."""
 
+import random
+import sys
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from itertools import islice
+from types import SimpleNamespace
 from typing import Any
 
 from .copies import Parcel, uses
@@ -108,4 +112,25 @@ def _run_cell(cell: Cell, task: Task) -> tuple[Cell, Record]:
 def _run_pickled(payload: bytes) -> Record:
     import cloudpickle
 
-    return run(cloudpickle.loads(payload))
+    with _dask_draws_apart():
+        return run(cloudpickle.loads(payload))
+
+
+@contextmanager
+def _dask_draws_apart() -> Iterator[None]:
+    """Dask's own threads draw from `random`, which would shift a seeded run's numbers."""
+    spare = random.Random()
+    stand_in = SimpleNamespace(**{n: getattr(spare, n, vars(random)[n]) for n in random.__all__})
+    scopes = [
+        vars(module)
+        for name, module in sys.modules.copy().items()
+        if name.startswith(("dask.", "distributed.")) and module is not None
+    ]
+    scopes = [scope for scope in scopes if scope.get("random") is random]
+    for scope in scopes:
+        scope["random"] = stand_in
+    try:
+        yield
+    finally:
+        for scope in scopes:
+            scope["random"] = random
