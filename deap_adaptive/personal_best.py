@@ -16,7 +16,7 @@ def update_personal_best(rng: np.random.Generator, individual: Individual) -> Ar
     if usable([individual]) and best_of(individual, rng) is individual:
         fitness = copy_with_flags(SimpleNamespace(fitness=individual.fitness)).fitness
         individual.personal_best = vector_of(individual).tolist(), fitness
-        vars(individual).pop("_best_was_moved", None)
+        individual.__dict__.pop("_best_was_moved", None)
     return vector_of(getattr(individual, "personal_best", [individual])[0])
 
 

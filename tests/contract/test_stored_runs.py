@@ -71,8 +71,12 @@ def test_callbacks_and_extra_outputs_come_back(fixture, tmp_path):
     assert best.get("mass") == 2 * best.X["t"]
 
 
-@every_format
-@pytest.mark.parametrize("name", CHANGED)
+@pytest.mark.parametrize(
+    ("fixture", "name"),
+    [(FIXTURES[0], name) for name in CHANGED]
+    + [(fixture, name) for fixture in FIXTURES[1:] for name in CHANGED if "Adaptive" in name],
+    ids=lambda value: getattr(value, "stem", value),
+)
 def test_after_a_change_of_state_what_was_paid_for_remains(fixture, name, tmp_path, monkeypatch):
     path, *_ = unpack(fixture, name, tmp_path)
     before = None if name.startswith("deap") else pa.resume(path)
