@@ -143,9 +143,6 @@ def _row(runs: pd.DataFrame, block: list[str]) -> dict[str, str]:
 
 def on_bits(algorithm: str, kind: int | str, instance: int) -> dict[str, float]:
     problem = Bits(kind, instance)
-    drawn = problem.evaluate(
-        np.random.default_rng(0).integers(2, size=(100, BITS)), return_values_of=["F"]
-    )
     if algorithm == "(1+1) EA":
         value = one_plus_one(problem, 3000, instance)
     elif algorithm == "pymoo's GA":
@@ -159,7 +156,14 @@ def on_bits(algorithm: str, kind: int | str, instance: int) -> dict[str, float]:
         value = _run(algorithm, named, 3000, instance).value
     else:
         value = _run(algorithm, problem, 3000, instance).value
-    return {"loss": value, "random": float(np.median(drawn))}
+    return {"loss": value}
+
+
+def _random_value(kind: int | str, instance: int) -> float:
+    """The median over the feasible ones of many random strings."""
+    strings = np.random.default_rng(0).integers(2, size=(400, BITS))
+    F, G = Bits(kind, instance).evaluate(strings, return_values_of=["F", "G"])
+    return float(np.median(F[(G <= 0).all(axis=1)]))
 
 
 def _bits_row(command: Command, kinds: list[Any], n_instances: int) -> dict[str, str]:
@@ -168,7 +172,9 @@ def _bits_row(command: Command, kinds: list[Any], n_instances: int) -> dict[str,
     runs = measure(
         command, "bits", on_bits, grid(algorithm=algorithms, kind=kinds, instance=instances)
     )
-    best = runs.groupby(["kind", "instance"])["loss"].transform("min")
+    losses = runs.groupby(["kind", "instance"])["loss"]
+    best = losses.transform("min")
+    runs["random"] = losses.transform(lambda group: _random_value(*group.name))
     runs["score"] = (runs["random"] - runs["loss"]) / (runs["random"] - best)
     return _row(runs, ["kind", "instance"])
 

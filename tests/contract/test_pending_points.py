@@ -220,3 +220,30 @@ def test_the_surrogate_keeps_away_from_pending_points():
     radius = 10 * searcher._search.method.region.radius
     assert np.array_equal(*alone)
     assert distances.min() > 0.05 * radius
+
+
+def told_out_of_order(algorithm, function, n_var, workers, budget):
+    """The best value when each result that comes back is a random one of those in flight."""
+    problem, rng = pa.as_problem(function, [(-5, 5)] * n_var), np.random.default_rng(0)
+    algorithm.setup(problem, termination=("n_eval", budget), seed=1)
+    flying = []
+    while algorithm.has_next():
+        flying += list(algorithm.ask(workers - len(flying)))
+        individual = flying.pop(rng.integers(len(flying)))
+        algorithm.evaluator.eval(problem, individual)
+        algorithm.tell(individual)
+    return algorithm.opt[0].f
+
+
+def test_slopes_that_vanish_beside_many_workers_are_probed():
+    def function(x):
+        return 100 + (x[0] - 1) ** 4
+
+    assert told_out_of_order(pa.AdaptiveSearch(), function, 4, 32, 700) < 100 + 1e-8
+
+
+def test_a_point_that_comes_back_after_a_restart_is_only_recorded():
+    def function(x):
+        return np.sum((x - 1) ** 2)
+
+    assert told_out_of_order(pa.AdaptiveSurrogateSearch(), function, 2, 8, 200) < 1e-8

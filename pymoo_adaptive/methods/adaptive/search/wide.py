@@ -44,7 +44,7 @@ class WideSQP(SQP):
 
     def propose(self) -> Proposal:
         x, candidates = super().propose()
-        if self.expected and self.step is not None:
+        if self.expected and self.step is not None and not self.probing:
             ahead = self.space.clip(candidates[self.trying == self.expected][:1])
             candidates = np.vstack([candidates, self._around(ahead)])
         return x, candidates

@@ -168,7 +168,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         following = current & ~unasked & (kinds == _TREND) & ~(points.failed & self.scattered)
         if following.any():
             self.trend.learn(points[following])
-        self.remember(points[current | sampled])
+        if (useful := current | sampled).any():
+            self.remember(points[useful])
         if (fresh := current & sampled).any():
             self.sample = points[fresh] if self.sample is None else self.sample + points[fresh]
             self._restart_if_sampled(self.sample)
