@@ -24,7 +24,7 @@ from .suites import SuiteProblem
 BATCHES = "AdaptiveSearch(n_offsprings=32)"
 # The most evaluations for which each is run. Beyond them its own time makes the table too slow.
 LARGEST = {"AdaptiveSurrogateSearch": 800, "Optuna TPE": 800}
-LARGEST |= {"Optuna CMA-ES": 6400, "Nevergrad": 6400}
+LARGEST |= {"Optuna CMA-ES": 0, "Nevergrad": 6400}
 
 
 def _optimiser(name: str, problem: Any, budget: int, workers: int, seed: int) -> Any:
