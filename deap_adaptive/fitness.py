@@ -15,10 +15,13 @@ from pymoo_adaptive.core.points import Outputs
 def as_floats(name: str, values: Any) -> list[float]:
     """A number, or any mixture of numbers and arrays, as one flat list."""
     try:
-        parts = values if isinstance(values, tuple | list) else [values]
-        if all(type(part) is float for part in parts):
-            return list(parts)
-        return [float(number) for part in parts for number in np.ravel(part)]
+        numbers = []
+        for part in values if isinstance(values, (tuple, list)) else [values]:
+            if isinstance(part, float):
+                numbers.append(float(part))
+            else:
+                numbers.extend(map(float, np.ravel(part)))
+        return numbers
     except (TypeError, ValueError):
         raise TypeError(f"{name} is {values!r}: it must hold only numbers.") from None
 
