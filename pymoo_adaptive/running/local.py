@@ -12,7 +12,6 @@ import uuid
 from contextlib import suppress
 from typing import Any
 
-import cloudpickle
 import psutil
 from loky.backend import get_context
 
@@ -20,7 +19,7 @@ from ..storage.journal_format import CRASHED, RAISED, TIMED_OUT
 from . import processes
 from .evaluation import Outcome
 from .ledger import Job, Ledger
-from .parcel import packed_task
+from .parcel import packed, packed_task
 from .run import Run
 from .worker import serve
 
@@ -95,7 +94,7 @@ class _Worker:
     def evaluate(self, job: Job) -> Outcome:
         if self.process is None or not self.process.is_alive():
             self._start()
-        message, started = cloudpickle.dumps((job.id, job.point)), time.time()
+        message, started = packed((job.id, job.point)), time.time()
         try:
             outcome: Outcome = self._exchange(message, self.pool.timeout)
         except _Late:

@@ -21,15 +21,23 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if type(value) is CodeType:
             return marshal.loads, (marshal.dumps(value),)
+        # Cloudpickle cannot rebuild a class of DEAP's `creator` whose name a later one has taken.
+        if isinstance(value, type) and "reduce_args" in vars(value):
+            metaclass: Any = type(value)
+            return metaclass.__reduce__(value)
         return super().reducer_override(value)
+
+
+def packed(value: Any) -> bytes:
+    _Pickler(file := io.BytesIO()).dump(value)
+    return file.getvalue()
 
 
 def packed_task(run: "Run") -> bytes:
     try:
         with run.detached(whole=True):
             # The mark keeps a later run from finding this one's task, and its state, in a cache.
-            _Pickler(file := io.BytesIO()).dump((uuid.uuid4(), run.task))
-            return file.getvalue()
+            return packed((uuid.uuid4(), run.task))
     except Exception as error:
         raise TypeError(
             f"The objective cannot be sent to other processes, since pickling it failed: {error}. "
@@ -50,7 +58,7 @@ class Parcel:
         self.content = content
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _opened, (cloudpickle.dumps(self.content),)
+        return _opened, (packed(self.content),)
 
 
 def _opened(packed: bytes) -> Parcel:

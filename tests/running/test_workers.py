@@ -1,6 +1,7 @@
 """Failures cost only themselves, on local workers, executors and Dask."""
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -134,6 +135,7 @@ def test_a_hang_frees_its_thread_and_queueing_is_not_timed(path):
 
 def test_a_broken_spawned_pool_raises_with_the_rest_in_the_journal(path):
     toolbox = toolbox_for(lambda x: os._exit(1) if point_id() == 5 else (x[0],), container="array")
+    pickle.loads(pickle.dumps(toolbox.generate.args[0]))  # DEAP gives its name to a new class
     with ProcessPoolExecutor(1, get_context("spawn")) as pool, pytest.raises(BrokenExecutor):
         eaAdaptive(toolbox, 20, executor=pool, journal=path)
     assert list(read_journal(path)["id"]) == [0, 1, 2, 3, 4]
