@@ -2,45 +2,60 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.isres import ISRES
 from pymoo.algorithms.soo.nonconvex.pso import PSO
-from pymoo.problems import get_problem
 
-from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch, Study
-from pymoo_adaptive.problems import THESIS_FUNCTIONS, ThesisProblem
+from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch
+from pymoo_adaptive.problems import THESIS_FUNCTIONS
 from pymoo_adaptive.study.targets import share_reached
 
 from .ablation import SearchWithout
-from .common import FLOOR, Command, medians, run_parts, scores, side_by_side
+from .common import Command, run_parts
 from .peers import CMA, Minion
-from .suites import bbob, cec
+from .single import (
+    CURVE,
+    bbob_names,
+    cec_names,
+    errors,
+    function_of,
+    gains,
+    mean_ranks,
+    median_errors,
+)
 
-OURS = {"AdaptiveSearch": AdaptiveSearch()}
+NAME = "AdaptiveSearch"
+OURS = {NAME: AdaptiveSearch()}
 THESIS = {"AdaptiveDifferenceSearch": AdaptiveDifferenceSearch()}
 STRONG = {"IPOP-CMA-ES": CMA(), "L-SHADE": Minion("LSHADE")}
 STRONG |= {"jSO": Minion("jSO"), "ARRDE": Minion("ARRDE")}
 PYMOO = {"pymoo PSO": PSO(), "pymoo DE": DE()}
-CONSTRAINED = ["pressure_vessel", *(f"g{n}" for n in range(1, 25))]
-
-
-def on_bbob(command: Command, algorithms: Any, n_var: int, budget: int, instances: int) -> Study:
-    problems = bbob(n_var, range(1, 10 if command.full else instances + 1))
-    return command.compare(f"bbob-{n_var}-{budget}", problems, algorithms, budget, 1)
+CONSTRAINED = ["pymoo pressure_vessel", *(f"pymoo g{n}" for n in range(1, 25))]
+BUDGET = 20_000
 
 
 def main_table(command: Command) -> None:
-    study = on_bbob(command, OURS | STRONG | THESIS | PYMOO, 10, 20_000, 3)
-    command.publish("bbob", scores(study))
-    ax = study.plot_targets(optimum=0)
-    ax.set(title="BBOB, 10 variables", xlim=(100, 20_000))
+    problems = bbob_names(10, 9 if command.full else 3)
+    runs = errors(command, OURS | STRONG | THESIS | PYMOO, problems, BUDGET, with_curve=True)
+    table = runs.groupby("algorithm")["share"].mean().to_frame("Share of targets")
+    table = table.assign(**{"Mean rank": mean_ranks(runs)}).sort_values("Mean rank")
+    command.publish("bbob", table.rename_axis(""))
+    table = median_errors(runs, function_of(runs))[[*OURS, *STRONG]]
+    command.publish("bbob losses", table[table.min(axis=1) < table[NAME]])
+    _plot_targets(command, runs)
+
+
+def _plot_targets(command: Command, runs: pd.DataFrame) -> None:
+    from pymoo_adaptive.study.plots import draw_targets
+
+    curves = runs.groupby("algorithm", sort=False)["curve"]
+    shares = {name: share_reached(np.array(list(rows))).mean(axis=0) for name, rows in curves}
+    ax = draw_targets(pd.DataFrame(shares, index=CURVE * BUDGET), list(shares), None)
+    ax.set_title("BBOB with 10 variables: higher is better")
     command.save("bbob", ax.figure)
-    errors = study.runs.assign(function=study.runs["problem"].str.split().str[0])
-    errors = errors.groupby(["function", "algorithm"], sort=False)["value"].median().unstack()
-    errors = errors[[*OURS, *STRONG]].clip(lower=FLOOR)
-    command.publish("bbob losses", errors[errors.min(axis=1) < errors["AdaptiveSearch"]])
 
 
 def other_sizes(command: Command) -> None:
@@ -51,50 +66,34 @@ def other_sizes(command: Command) -> None:
         (20, 40_000, 1),
         (10, 100_000, 1),
     ]:
-        columns[f"D = {n_var}, {budget:,}"] = scores(
-            on_bbob(command, algorithms, n_var, budget, instances)
+        problems = bbob_names(n_var, 9 if command.full else instances)
+        runs = errors(command, algorithms, problems, budget)
+        shares = runs.groupby("algorithm", sort=False)["share"].mean()
+        columns[f"D = {n_var}, {budget:,}"] = shares.combine(
+            mean_ranks(runs), "{:.3f} ({:.2f})".format
         )
-    command.publish("bbob sizes", side_by_side(columns).loc[list(algorithms)])
+    command.publish("bbob sizes", pd.DataFrame(columns).loc[list(algorithms)].rename_axis(""))
 
 
-def on_cec(command: Command, algorithms: Any, year: int) -> Study:
-    seeds = 15 if command.full else 3
-    return command.compare(f"cec{year}", cec(year, 10), algorithms, 20_000, seeds)
+def three_seeds(command: Command, algorithms: Any, problems: list[str]) -> pd.DataFrame:
+    return errors(command, algorithms, problems, BUDGET, 15 if command.full else 3)
 
 
 def unseen_suites(command: Command) -> None:
-    algorithms, ranks = OURS | STRONG | PYMOO, {}
+    algorithms, ranks = OURS | STRONG | (PYMOO if command.full else {}), {}
     for year in (2017, 2022):
-        study = on_cec(command, algorithms, year)
-        command.publish(f"cec{year}", medians(study)[[*OURS, *STRONG]].clip(lower=FLOOR))
-        ranks[f"CEC {year}"] = study.ranks(FLOOR)
-    command.publish("cec ranks", pd.DataFrame(ranks).loc[list(algorithms)])
-
-
-def on_constrained(command: Command, algorithms: Any) -> Study:
-    problems = {name: get_problem(name) for name in CONSTRAINED}
-    return command.compare("constrained", problems, algorithms, 20_000, 15 if command.full else 3)
-
-
-def gap_to_optimum(table: pd.DataFrame, column: str) -> pd.Series:
-    optima = table["problem"].map({n: get_problem(n).pareto_front().flat[0] for n in CONSTRAINED})
-    return (table[column] - optima) / optima.abs().clip(lower=1)
+        runs = three_seeds(command, algorithms, cec_names(year, 10))
+        command.publish(f"cec{year}", median_errors(runs, function_of(runs)))
+        ranks[f"CEC {year}"] = mean_ranks(runs)
+    command.publish("cec ranks", pd.DataFrame(ranks).rename_axis(""))
 
 
 def constrained(command: Command) -> None:
     algorithms = OURS | THESIS | {"pymoo DE": DE(), "pymoo GA": GA(), "pymoo ISRES": ISRES()}
-    summary = on_constrained(command, algorithms).summary()
-    summary["gap"] = gap_to_optimum(summary, "median")
-
-    def cell(row: Any) -> str:
-        gap = "none" if row.gap == float("inf") else "0" if row.gap < 1e-6 else f"{row.gap:.1e}"
-        return gap if row.feasible in (0, row.runs) else f"{gap} ({row.feasible}/{row.runs})"
-
-    summary["cell"] = summary.apply(cell, axis=1)
-    table = summary.pivot(index="problem", columns="algorithm", values="cell")
-    table = table.loc[CONSTRAINED, list(algorithms)]
-    gaps = summary.pivot(index="problem", columns="algorithm", values="gap").clip(lower=1e-6)
-    table.loc["Feasible runs"] = summary.groupby("algorithm")["feasible"].sum()
+    runs = three_seeds(command, algorithms, CONSTRAINED)
+    gaps = median_errors(runs, function_of(runs)).clip(lower=1e-6).rename_axis("problem")
+    table = gaps.map(lambda gap: "none" if gap == np.inf else "0" if gap == 1e-6 else f"{gap:.1e}")
+    table.loc["Feasible runs"] = (runs["error"] < np.inf).groupby(runs["algorithm"]).sum()
     table.loc["Mean rank"] = gaps.rank(axis=1).mean()
     command.publish("constrained", table)
 
@@ -102,63 +101,29 @@ def constrained(command: Command) -> None:
 def many_variables(command: Command) -> None:
     tables = []
     for n_var, functions, seeds in [(300, THESIS_FUNCTIONS, 3), (1000, ["sphere", "rastrigin"], 1)]:
-        problems = {f"{f}, D = {n_var:,}": ThesisProblem(f, n_var, shifted=True) for f in functions}
-        study = command.compare(f"large-{n_var}", problems, OURS | THESIS, 200 * n_var, seeds)
-        optima = [problem.pareto_front().item() for problem in problems.values()]
-        tables.append(medians(study).sub(optima, axis=0).clip(lower=FLOOR))
+        problems = [f"thesis {function} d{n_var}" for function in functions]
+        runs = errors(command, OURS | THESIS, problems, 200 * n_var, seeds)
+        tables.append(median_errors(runs, function_of(runs) + f", D = {n_var:,}"))
     command.publish("many variables", pd.concat(tables))
 
 
 def ablation(command: Command) -> None:
-    parts = [
-        "SQP",
-        "coordinate search",
-        "differential grouping",
-        "CMA-ES",
-        "feedback",
-        "restarts",
-        "SHADE",
-    ]
+    parts = ["SQP", "coordinate search", "differential grouping", "CMA-ES", "feedback"]
+    parts += ["restarts", "SHADE"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
-    columns = {
-        f"BBOB, {budget:,}": scores(on_bbob(command, algorithms, 10, budget, 9)).iloc[:, 0]
-        for budget in (2000, 20_000)
-    }
-    for year in (2017, 2022):
-        columns[f"CEC {year}, mean rank"] = on_cec(command, algorithms, year).ranks(FLOOR)
-    runs = on_constrained(command, algorithms).runs
-    solved = gap_to_optimum(runs, "value") < 1e-4  # an infeasible run has no value
-    columns["Constrained, share solved"] = solved.groupby(runs["algorithm"]).mean()
-    command.publish("search ablation", pd.DataFrame(columns).loc[list(algorithms)])
-
-
-def close_calls(command: Command) -> None:
-    """The parts that the ablation cannot tell from noise, with more runs on the tuning problems."""
-    parts = ["coordinate search", "feedback", "SHADE"]
-    variants = {part: SearchWithout(without=part) for part in parts}
-    tuning, columns = bbob(10, range(10, 30)), {}
-    for suite, problems, budget, seeds in [
-        ("BBOB", tuning, 6000, 1),
-        ("BBOB", tuning, 20_000, 1),
-        ("CEC 2014", cec(2014, 10), 20_000, 12),
-    ]:
-        folder = f"tuning-{suite}-{budget}"
-        runs = command.compare(folder, problems, OURS | variants, budget, seeds).runs
-        runs = runs.assign(share=share_reached(runs["value"].to_numpy()))
-        shares = runs.pivot(index=["problem", "seed"], columns="algorithm", values="share")
-        gains = shares[list(variants)].rsub(shares["AdaptiveSearch"], axis=0)
-        columns[f"{suite}, {budget:,}"] = gains.apply(lambda g: f"{g.mean():+.3f} ± {g.sem():.3f}")
-    command.publish("close calls", pd.DataFrame(columns).rename_axis("Part"))
+    columns = {}
+    for budget, instances in [(2000, 9), (BUDGET, 9 if command.full else 3)]:
+        runs = errors(command, algorithms, bbob_names(10, instances), budget)
+        columns[f"BBOB, {budget:,}"] = gains(runs, "share", NAME)
+    runs = three_seeds(command, algorithms, cec_names(2017, 10))
+    columns["CEC 2017"] = gains(runs, "share", NAME)
+    runs = errors(command, algorithms, CONSTRAINED, BUDGET, 15 if command.full else 2)
+    columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
+    table = pd.DataFrame(columns).loc[list(algorithms)]
+    command.publish("search ablation", table.rename(index=lambda n: n.removeprefix("without ")))
 
 
 if __name__ == "__main__":
     run_parts(
-        __doc__,
-        unseen_suites,
-        main_table,
-        constrained,
-        other_sizes,
-        many_variables,
-        ablation,
-        close_calls,
+        __doc__, unseen_suites, main_table, constrained, other_sizes, many_variables, ablation
     )

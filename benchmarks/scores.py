@@ -24,8 +24,8 @@ def _version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
-def _file(name: str, cell: Cell) -> Path:
-    if cell["algorithm"].startswith(("Adaptive", "without")):
+def _file(name: str, cell: Cell, all_ours: bool) -> Path:
+    if all_ours or cell["algorithm"].startswith(("Adaptive", "without")):
         return ROOT / "runs" / f"{name}-{_version()}.jsonl"
     return KEPT / f"{name}.jsonl"
 
@@ -35,12 +35,16 @@ def _scored(run: Callable[..., dict[str, Any]], cell: Cell) -> tuple[Cell, dict[
 
 
 def measure(
-    command: Command, name: str, run: Callable[..., dict[str, Any]], cells: Iterable[Cell]
+    command: Command,
+    name: str,
+    run: Callable[..., dict[str, Any]],
+    cells: Iterable[Cell],
+    all_ours: bool = False,
 ) -> pd.DataFrame:
     """A row for each cell, with the plain values that `run(**cell)` returns."""
     wanted = {json.dumps(cell): cell for cell in cells}
     found = {}
-    for path in {_file(name, cell) for cell in wanted.values()}:
+    for path in {_file(name, cell, all_ours) for cell in wanted.values()}:
         for line in path.read_text().splitlines() if path.exists() else ():
             cell, score = json.loads(line)
             found[json.dumps(cell)] = score
@@ -48,8 +52,8 @@ def measure(
     for cell, score in Parallel(command.jobs, return_as="generator_unordered")(missing):
         score = {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in score.items()}
         found[json.dumps(cell)] = score
-        _file(name, cell).parent.mkdir(exist_ok=True)
-        with _file(name, cell).open("a") as file:
+        (path := _file(name, cell, all_ours)).parent.mkdir(exist_ok=True)
+        with path.open("a") as file:
             file.write(json.dumps([cell, score], separators=(",", ":")) + "\n")
     return pd.DataFrame([cell | found[key] for key, cell in wanted.items()])
 
