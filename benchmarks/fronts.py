@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pymoo.algorithms.moo.cmopso import CMOPSO
 from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
@@ -24,6 +23,9 @@ from .suites import InsideZDT
 
 OURS = {"AdaptiveMOPSO": AdaptiveMOPSO()}
 PAPER = {"MOPSO": MOPSO(), "FPOMOPSO": FPOMOPSO()}
+CALM: Any = {"w": 0.7, "w_end": 0.3, "c1": 1.5, "c2": 1.0}  # chosen on seeds 10 and up
+SWARMS = OURS | PAPER | {"FPOMOPSO, dominance": FPOMOPSO(merge="dominance")}
+SWARMS |= {"MOPSO, calm": MOPSO(**CALM), "FPOMOPSO, calm": FPOMOPSO(**CALM)}
 PEERS = {"NSGA-II": NSGA2(), "SMS-EMOA": SMSEMOA(), "CMOPSO": CMOPSO(pop_size=100)}
 PEERS["MOPSO_CD"] = MOPSO_CD(pop_size=100, archive_size=100)
 
@@ -33,6 +35,9 @@ PROBLEMS |= {f"zdt{n} rotated": InsideZDT(f"zdt{n}", rotated=True) for n in (1, 
 PROBLEMS |= {f"zdt{n} curved": InsideZDT(f"zdt{n}", rotated=True, curved=True) for n in (1, 2, 3)}
 PROBLEMS |= {f"dtlz{n}": get_problem(f"dtlz{n}", n_obj=3) for n in range(1, 8)}
 PROBLEMS |= {name: get_problem(name) for name in ("bnh", "tnk", "osy", "welded_beam")}
+FPO_PROBLEMS = {
+    f"{f}, D = 10": FPOProblem(f, 10, shifted=True) for f in ("griewank", "ackley", "rastrigin")
+}
 # Somewhat beyond the worst values on each true front.
 REFERENCES = {name: [1.1] * problem.n_obj for name, problem in PROBLEMS.items()}
 REFERENCES |= {"dtlz1": [0.55] * 3, "dtlz7": [0.95, 0.95, 6.6], "bnh": [150, 55]}
@@ -84,27 +89,24 @@ def hypervolume(command: Command) -> None:
     command.publish("fronts", table)
 
 
+def swarm_quality(algorithm: str, problem: str, seed: int) -> dict[str, float]:
+    """The IGD+ or, on a constrained problem, the cover rate."""
+    made = (PROBLEMS | FPO_PROBLEMS)[problem]
+    F = minimize(made, SWARMS[algorithm], ("n_eval", 20_000), seed=seed).F
+    return {"score": (CoverRate() if made.has_constraints() else IGDPlus(made.pareto_front()))(F)}
+
+
 def distance(command: Command) -> None:
-    problems = {
-        name: p for name, p in PROBLEMS.items() if name[:4] in ("zdt1", "zdt2", "zdt3", "zdt4")
-    }
-    problems = {name: p for name, p in problems.items() if name[5:] in ("", "inside")}
-    problems |= {
-        f"{f}, D = 10": FPOProblem(f, 10, shifted=True) for f in ("griewank", "ackley", "rastrigin")
-    }
-    algorithms = OURS | PAPER | {'merge="dominance"': FPOMOPSO(merge="dominance")}
-    runs = command.compare("fronts-20000", problems, algorithms, 20_000, 5).runs
-    runs["distance"] = [
-        IGDPlus(problems[r.problem].pareto_front())(np.array(r.solution)) for r in runs.itertuples()
-    ]
-    table = runs.pivot_table("distance", "problem", "algorithm", "median", sort=False)
-    constrained = {name: PROBLEMS[name] for name in ("bnh", "tnk", "welded_beam")}
-    more = command.compare("fronts-20000", constrained, algorithms, 20_000, 5).runs
-    more["cover"] = [CoverRate()(np.array(front)) for front in more["solution"]]
-    cover = more.pivot_table("cover", "problem", "algorithm", "median", sort=False)
-    command.publish(
-        "fronts distance", pd.concat([table, cover.rename(lambda p: f"{p}, cover rate")])
-    )
+    inside = [f"zdt{n} inside" for n in (1, 2, 3)]
+    problems = ["zdt1", "zdt2", "zdt3", "zdt4", *inside, "zdt4 inside", "zdt1 rotated"]
+    problems += [*FPO_PROBLEMS, "bnh", "tnk", "welded_beam"]
+    cells = grid(algorithm=SWARMS, problem=problems, seed=range(11 if command.full else 5))
+    runs = measure(command, "swarms", swarm_quality, cells, all_ours=True)
+    table = runs.pivot_table("score", "problem", "algorithm", "median", sort=False)
+    table = table.rename({name: f"{name}, cover rate" for name in problems[-3:]})
+    worst = runs[runs["problem"].isin(inside)].groupby("algorithm")["score"].max()
+    table.loc["Worst run on zdt1 to zdt3 inside"] = worst
+    command.publish("fronts distance", table)
 
 
 def speed(command: Command) -> None:

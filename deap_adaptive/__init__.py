@@ -4,7 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from pymoo_adaptive.core.feedback import Feedback, SearchState
-from pymoo_adaptive.plots import plot_run, plot_search_state
+from pymoo_adaptive.plots import plot_run, plot_search_state, plot_trace
 from pymoo_adaptive.running.evaluation import point_id
 from pymoo_adaptive.storage.checkpoint import Checkpoint
 from pymoo_adaptive.storage.journal import read_journal
@@ -78,6 +78,7 @@ __all__ = [
     "mutRBF",
     "plot_run",
     "plot_search_state",
+    "plot_trace",
     "point_id",
     "read_journal",
     "searchWidth",

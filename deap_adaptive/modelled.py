@@ -31,6 +31,9 @@ def mutPersonalBest(
     walk_steps: int = 2000,
     low: Any = None,
     up: Any = None,
+    n_training: int | None = None,
+    C: float | None = None,
+    gamma: float | None = None,
 ) -> tuple[Individual]:
     """Move a particle's poor personal best into the region that a classifier rates promising.
 
@@ -46,7 +49,7 @@ def mutPersonalBest(
         The swarm. A point is promising if it is better than their median personal best.
     archive : sequence of individuals
         Clones of those evaluated so far, or a `HallOfFame`. A support vector machine learns from
-        the best five for each particle.
+        the best of them.
     sigma : float or sequence of float, optional
         The size of a step in the walk from the nearest promising point towards the old personal
         best. By default 0.005% of each variable's range.
@@ -54,6 +57,8 @@ def mutPersonalBest(
         The number of steps in that walk.
     low, up : float or sequence of float, optional
         The bounds. Without them, a variable's range is that of the points learnt from.
+    n_training, C, gamma : optional
+        The classifier's settings, as in `HybridSurrogatePSO`.
 
     References
     ----------
@@ -74,17 +79,22 @@ def mutPersonalBest(
     ([1.0], 0.5)
     """
     Number(whole=True).check("walk_steps", walk_steps)
+    Number(2, whole=True, optional=True).check("n_training", n_training)
+    for name, value in {"C": C, "gamma": gamma}.items():
+        Number(positive=True, optional=True).check(name, value)
     rng = new_generator()
     own = update_personal_best(rng, individual)
     bests = [best for best in map(best_of, population) if best is not None]
-    X, training = _training(archive, hybrid.TRAINING_PER_PARTICLE * len(bests), len(own))
+    n_training = n_training or hybrid.TRAINING_PER_PARTICLE * len(bests)
+    X, training = _training(archive, n_training, len(own))
     width = _widths(X, low, up)
     step = lengths("sigma", sigma, hybrid.SIGMA * width) / width
     if len(X) and hasattr(individual, "personal_best"):
         points = as_points([*training, *bests])
         labels = hybrid.is_promising(points[: len(X)], points[len(X) :])
         x = (X - own) / width
-        (shift,) = hybrid.replaced_bests(rng, 0 * x[:1], x, labels, step, walk_steps)
+        fading = None if gamma is None else gamma * width
+        (shift,) = hybrid.replaced_bests(rng, 0 * x[:1], x, labels, step, walk_steps, C, fading)
         point = np.clip(own + shift * width, *read_bounds(low, up, len(own)))
         individual.personal_best = point.tolist(), individual.personal_best[1]
         individual._best_was_moved = True

@@ -10,7 +10,7 @@ from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.papers import fpo, predators
 from pymoo_adaptive.methods.parts import moves
 
-from .individuals import Individual, new_generator, write_values
+from .individuals import Individual, new_generator, read_bounds, write_values
 from .operands import check_coefficients, other_than, usable, vector_of
 from .personal_best import update_personal_best
 from .selection import selLeaders
@@ -39,7 +39,7 @@ def mutParticle(
     w, c1, c2 : float
         The inertia, and the pulls to the personal best and to the leader.
     low, up : float or sequence of float, optional
-        Bounds to clip to.
+        Bounds to clip to. With one objective, a velocity that crosses one is reversed and halved.
 
     References
     ----------
@@ -73,7 +73,7 @@ def mutPredator(
     """Move an individual as a predator that chases the best point.
 
     Use it with `selPrey` to break up a crowd. The individual gains the attributes `velocity` and
-    `chased`, the last two best points that it has seen. It needs no fitness.
+    `chased`, the best points of this call and the last. It needs no fitness.
 
     Parameters
     ----------
@@ -82,11 +82,11 @@ def mutPredator(
     leaders : sequence of individuals
         A population, a hall of fame or an archive. `selLeaders` picks the best from it.
     strategy : {"best", "previous", "both"}
-        Whether it chases the best point, the best point before that, or both.
+        Whether it chases the best point, the best point at the last call, or both.
     w, c1, c2 : float
         The inertia, and the pulls to its two attractors.
     low, up : float or sequence of float, optional
-        Bounds to clip to.
+        Bounds to clip to, as in `mutParticle`.
 
     References
     ----------
@@ -105,8 +105,7 @@ def mutPredator(
     """
     OneOf(tuple(predators.STRATEGIES)).check("strategy", strategy)
     best = _leader(leaders, vector_of(individual)).tolist()
-    chased = getattr(individual, "chased", [best, best])
-    individual.chased = chased if chased[0] == best else [best, chased[0]]
+    individual.chased = [best, getattr(individual, "chased", [best])[0]]
     first, second = predators.attractors([strategy], *individual.chased)[:, 0]
     return _fly(new_generator(), individual, first, second, (w, c1, c2), low, up)
 
@@ -120,6 +119,8 @@ def mutFPO(
     c4: float = 2.0,
     low: Any = None,
     up: Any = None,
+    w_max: float = fpo.W_MAX,
+    w_min: float = fpo.W_MIN,
 ) -> tuple[Individual]:
     """The move of the fitness predator optimizer: a jitter along the line to another individual.
 
@@ -136,11 +137,13 @@ def mutFPO(
         The move of Murosawa et al., or that of Prakash et al.
     progress : float or callable
         The share of the run that has passed, or a function that returns it. The jitter's weight
-        falls with it from 0.9 to 0.4.
+        falls with it from `w_max` to `w_min`.
     c3, c4 : float
         The strengths of the jitter and of the pull.
     low, up : float or sequence of float, optional
         Bounds to clip to.
+    w_max, w_min : float
+        The jitter's first and last weight.
 
     References
     ----------
@@ -154,12 +157,13 @@ def mutFPO(
     True
     """
     fpo.VARIANTS.check("variant", variant)
-    check_coefficients(c3=c3, c4=c4)
+    check_coefficients(c3=c3, c4=c4, w_max=w_max, w_min=w_min)
     progress = progress() if callable(progress) else progress
     Number(high=1).check("progress", progress)
     rng, x = new_generator(), vector_of(individual)
     own = update_personal_best(rng, individual) if variant == "improved" else None
-    step = fpo.fpo_step(rng, x, other_than(rng, x, population), own, progress, c3, c4)
+    weight = moves.falling(w_max, w_min, progress)
+    step = fpo.fpo_step(rng, x, other_than(rng, x, population), own, weight, c3, c4)
     write_values(individual, x + step, low, up)
     return (individual,)
 
@@ -184,5 +188,7 @@ def _fly(
     v = vector_of(getattr(individual, "velocity", 0.0))
     v = moves.particle_velocity(rng, x, v, first, second, w, c1, c2)
     write_values(individual, x + v, low, up)
+    if len(getattr(getattr(individual, "fitness", None), "weights", ())) < 2:
+        v = moves.rebounded(v, x + v, np.clip(x + v, *read_bounds(low, up, len(x))))
     individual.velocity = v.tolist()
     return (individual,)

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .indicators import CoverRate, swarm_cost
     from .operators import LevyMutation
     from .optimize import minimize
-    from .plots import plot_run, plot_search_state
+    from .plots import plot_run, plot_search_state, plot_trace
     from .running.evaluation import point_id
     from .steering import Feedback
     from .storage.journal import read_journal
@@ -76,6 +76,7 @@ __all__ = [
     "minimize",
     "plot_run",
     "plot_search_state",
+    "plot_trace",
     "point_id",
     "read_journal",
     "resume",
@@ -101,6 +102,7 @@ _HOMES = {
     "minimize": ".optimize",
     "plot_run": ".plots",
     "plot_search_state": ".plots",
+    "plot_trace": ".plots",
     "point_id": ".running.evaluation",
     "read_journal": ".storage.journal",
     "resume": ".checkpoint",

@@ -9,6 +9,7 @@ from pymoo.termination import get_termination
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 
 import pymoo_adaptive as pa
+from benchmarks.suites import InsideZDT
 from pymoo_adaptive.methods.papers.fpo import FPOMOPSOMethod, fpo_movers, fpo_step
 from pymoo_adaptive.methods.papers.mopso import MOPSOMethod
 from pymoo_adaptive.methods.papers.predators import PredatorPSOMethod, prey
@@ -16,21 +17,24 @@ from pymoo_adaptive.problems import FPOProblem, ThesisProblem
 
 from .support import NAMES, Constant, points, started
 
+CALM = {"w": 0.7, "w_end": 0.3, "c1": 1.5, "c2": 1.0}
 several_objectives = pytest.mark.parametrize("name", [name for name in NAMES if "MOPSO" in name])
 
 
 @pytest.mark.parametrize(
     ("strategy", "velocity"),
-    [("best", 0.5 * 0.8 + 0.8), ("previous", 0.5 * 0.2 + 0.2), ("both", 0.5 * 0.2 + 0.8)],
+    [("best", 0.5 * 0.6 + 0.6), ("previous", 0.5 * 0.2 + 0.2), ("both", 0.5 * 0.2 + 0.6)],
 )
 def test_each_predator_strategy(strategy, velocity):
     swarm = PredatorPSOMethod(2, w=0, c1=1, c2=2, predators=[strategy], radius=1e-9)
     started(swarm, points([0.2, 0.5], [2, 3]), Constant(0.5))
     swarm.predator_x[:] = 0
-    better = points([0.2, 0.8], [2, 1])
+    better = points([0.2, 0.6], [2, 1])
     swarm.record.add(better)
     swarm.learn(better)
     assert swarm.predator_v.item() == pytest.approx(velocity)
+    swarm.learn(better)
+    assert swarm.previous == swarm.best == 0.6  # a generation old, not the last that differed
 
 
 def test_prey_is_the_nearest_within_the_radius():
@@ -39,7 +43,9 @@ def test_prey_is_the_nearest_within_the_radius():
     assert prey(x, np.zeros(2), 0.5, 2).tolist() == [1, 3]
 
 
-@pytest.mark.parametrize(("respawn", "alive"), [(0.0, [2, 3]), (1.0, [0, 1, 2, 3])])
+@pytest.mark.parametrize(
+    ("respawn", "alive"), [(0.0, [2, 3]), (0.49, [2, 3]), (0.5, [0, 2, 3]), (1.0, [0, 1, 2, 3])]
+)
 def test_a_meal_fills_the_predator_until_it_is_digested(respawn, alive):
     swarm = PredatorPSOMethod(
         4, predators=["best"], radius=1, appetite=2, digestion=0.6, respawn=respawn
@@ -51,7 +57,7 @@ def test_a_meal_fills_the_predator_until_it_is_digested(respawn, alive):
     assert swarm.fullness == pytest.approx(1.4)
     swarm.learn(points(np.full(len(alive), 0.5), np.full(len(alive), 9)))
     assert swarm.fullness == pytest.approx(0.8)
-    assert swarm.population.f.tolist() == ([9, 9, 3, 4] if respawn else [1, 2, 3, 4])
+    assert swarm.population.f.tolist() == [1, 2, 3, 4]  # those that return remember
     assert swarm.best == 0.1
 
 
@@ -91,8 +97,31 @@ def test_the_original_condition_passes_half_as_often():
 def test_fpo_moves():
     x, other, own = np.array([[1.0], [5.0], [2.0]])
     jitter = 0.65 * 2 * 0.25 * 4
-    assert fpo_step(Constant(0.75), x, other, None, 0.5, 2, 3) == pytest.approx(jitter)
-    assert fpo_step(Constant(0.75), x, other, own, 0.5, 2, 3) == pytest.approx(jitter + 2.25)
+    assert fpo_step(Constant(0.75), x, other, None, 0.65, 2, 3) == pytest.approx(jitter)
+    assert fpo_step(Constant(0.75), x, other, own, 0.65, 2, 3) == pytest.approx(jitter + 2.25)
+
+
+@pytest.mark.parametrize(("options", "weight"), [({}, 0.775), ({"w_max": 0.2, "w_min": 1}, 0.4)])
+def test_the_fpo_weight_falls_over_the_run(options, weight):
+    swarm = FPOMOPSOMethod(4, c4=0, **options)
+    started(swarm, points([0, 0.5, 0.5, 0.5], [[0, 0], [1, 1], [2, 2], [3, 3]]), Constant(0.25))
+    swarm.progress = 0.25
+    assert swarm.propose()[1][4] == pytest.approx(weight * 2 * -0.25 * 0.5)
+
+
+@pytest.mark.parametrize(("w_end", "inertia"), [(None, 0.9), (0.1, 0.7)])
+def test_the_inertia_falls_only_if_asked_to(w_end, inertia):
+    swarm = started(MOPSOMethod(4, c1=0, c2=0, w_end=w_end), points([0.5] * 4, [[1, 1]] * 4))
+    swarm.v[:], swarm.progress = 0.1, 0.25
+    assert swarm.propose()[1] == pytest.approx(0.5 + 0.1 * inertia)
+
+
+@pytest.mark.parametrize("swarm", [pa.MOPSO, pa.FPOMOPSO])
+@pytest.mark.parametrize("name", ["zdt1", "zdt2", "zdt3"])
+def test_the_calmer_setting_converges_inside_the_box(swarm, name):
+    problem = InsideZDT(name)
+    result = minimize(problem, swarm(**CALM), ("n_eval", 20_000), seed=1)
+    assert IGDPlus(problem.pareto_front())(result.F) < 0.02
 
 
 @pytest.mark.parametrize(("toss", "expected"), [(0.4, [5, 1, 7, 8]), (0.6, [5, 1, 2, 3])])

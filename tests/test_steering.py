@@ -104,7 +104,18 @@ def test_the_plot_shows_what_the_trace_holds():
     assert np.array_equal(lines["spread"].get_ydata(), frame["spread"])
     assert np.array_equal(lines["target"].get_xdata(), frame["n_eval"])
     assert len(lines["new best"].get_xdata()) == frame["best"].nunique() - 1
+    assert np.array_equal(lines["width"].get_ydata(), frame["width"])
     assert pa.plot_search_state(frame, ax) is ax
+
+
+def test_the_three_panels_show_the_state_the_parameter_and_the_best():
+    frame, _ = traced(pa.AdaptiveDifferenceSearch())
+    state, parameter, best = pa.plot_trace(frame)
+    assert {"width", "target"} < {line.get_label() for line in state.lines}
+    assert np.array_equal(parameter.lines[0].get_ydata(), frame["parameter"])
+    assert np.array_equal(best.lines[0].get_xydata(), frame[["n_eval", "best"]])
+    with pytest.raises(ValueError, match="three axes"):
+        pa.plot_trace(frame, state)
 
 
 def test_levy_mutation_scales_with_the_range_and_works_in_nsga2():

@@ -114,7 +114,7 @@ def test_a_released_folder_goes_on_and_stays_whole(released):
     before = pa.Study.load(released).runs
     assert go_on(released).reused["doubt"].tolist() == [""] * 4
     swarm = compare({"one": Shifted()}, {"swarm": pa.ParticleSwarm()}, 12, 2, path=released)
-    assert len(swarm.reused) == 2
+    assert swarm.reused["doubt"].tolist() == ["'swarm' has been corrected since release 0.1.0"] * 2
     assert len(before) == 6
     assert pa.Study.load(released).runs.equals(before)
 

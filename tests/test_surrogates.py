@@ -11,6 +11,7 @@ from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
+from pymoo_adaptive.methods.papers import hybrid
 from pymoo_adaptive.methods.papers.hybrid import (
     HybridSurrogatePSOMethod,
     constriction,
@@ -54,6 +55,43 @@ def test_the_rbf_agrees_with_scipy_and_its_gradient_with_differences(seed, dims)
         slope = approx_fprime(others[0], lambda z, m=model: m.value_and_gradient(z)[0], 1e-6)
         assert value == pytest.approx(expected[0], abs=1e-6)
         assert pytest.approx(slope, abs=1e-4) == gradient.T
+
+
+def test_the_swarms_rbf_is_the_papers_without_a_tail():
+    x, others = np.random.default_rng(0).random((2, 12, 3))
+    known = points(x, bowl(x))
+    weights = np.linalg.solve(cdist(x, x) ** 3, expensive.model_values(known))  # eq. 6
+    model = expensive.fitted_rbf(x, known)
+    assert model.predict(others) == pytest.approx(cdist(others, x) ** 3 @ weights)  # eq. 5
+
+
+@pytest.mark.parametrize(("radius", "expected"), [(None, 0.55), (0.4, 0.4)])
+def test_the_local_search_keeps_to_its_radius(radius, expected):
+    swarm = HybridSurrogatePSOMethod(4, classifier=False, local_radius=radius)
+    x = np.linspace(0.6, 1, 9)
+    started(swarm, points(x, x), width=2).fit = lambda: CubicRBF(x[:, None], x)
+    assert swarm.propose()[1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "n_points", "C", "gamma"),
+    [({}, 10, 1, 200), ({"n_training": 6, "C": 7, "gamma": 3}, 6, 7, 3 * 4)],
+)
+def test_the_classifier_gets_its_settings(options, n_points, C, gamma, monkeypatch):
+    def recorded(x, labels, *settings):
+        seen.append((len(x), *settings))
+        return Classifier(x, labels, *settings)
+
+    seen = []
+    monkeypatch.setattr(hybrid, "Classifier", recorded)
+    swarm = HybridSurrogatePSOMethod(2, walk_steps=0, **options)
+    started(swarm, points(np.linspace(0, 1, 12), range(12)), width=4).propose()
+    assert seen == [(n_points, C, gamma)]
+
+
+def test_the_classifier_cannot_learn_from_more_points_than_are_kept():
+    with pytest.raises(ValueError, match="max_training=1200"):
+        HybridSurrogatePSOMethod(n_training=1201)
 
 
 def test_the_rbf_copes_with_duplicates_and_points_on_a_line():

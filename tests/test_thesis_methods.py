@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from pymoo_adaptive.methods.papers.bees import BeeColonyMethod
 from pymoo_adaptive.methods.papers.cuckoo import CuckooSearchMethod
@@ -52,6 +52,29 @@ def test_levy_scale():
     assert stats.kstest(cauchy, "cauchy").pvalue > 0.01
 
 
+@pytest.mark.parametrize("beta", [0.3, 0.8, 1.0, 1.5, 1.99])
+def test_levy_statistics_of_the_thesis_appendix(beta):
+    """The mean and deviation of a million sizes capped at 10, beside their exact integrals."""
+    above = special.gamma(1 + beta) * math.sin(math.pi * beta / 2)
+    s = (above / (special.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2))) ** (1 / beta)
+
+    def moment(power):
+        def given(v):  # |L| is then half normal
+            deviation = s / v ** (1 / beta)
+            z = 10 / deviation
+            capped = 10**power * special.erfc(z / 2**0.5)
+            whole = (2**0.5 * deviation) ** power * special.gamma((power + 1) / 2) / math.pi**0.5
+            return capped + whole * special.gammainc((power + 1) / 2, z * z / 2)
+
+        return integrate.quad(lambda v: given(v) * stats.halfnorm.pdf(v), 0, 9, points=[1e-3, 0.1])[
+            0
+        ]
+
+    sizes = np.minimum(np.abs(moves.levy_step(np.random.default_rng(0), (10**6,), beta)), 10)
+    assert sizes.mean() == pytest.approx(moment(1), rel=0.01)
+    assert sizes.std() == pytest.approx((moment(2) - moment(1) ** 2) ** 0.5, rel=0.03)
+
+
 def test_difference_step():
     method = started(
         DifferenceSearchMethod(3, beta=2), points([0.0, 0.4, 1.0], [1, 2, 3]), Constant(0.75)
@@ -76,6 +99,13 @@ def test_particle_velocity():
     assert swarm.propose()[1].ravel() == pytest.approx([0.2, 0.4])
     swarm.learn(points([0.2, 0.4], [1, 9]))
     assert swarm.propose()[1][1] == pytest.approx(0.4 + 0.5 * -0.2 + 0.25 * 0.2 + 0.5 * -0.2)
+
+
+def test_a_velocity_that_crosses_a_bound_is_reversed_and_halved():
+    swarm = started(ParticleSwarmMethod(2, w=1), points([[0.9, 0.5, 0.1]] * 2, [1, 1]))
+    swarm.v[:] = 0.2, 0.2, -0.4
+    swarm.propose()
+    assert swarm.v[0] == pytest.approx([-0.1, 0.2, 0.2])
 
 
 def test_evolution_mutates_three_different_others():
@@ -132,7 +162,8 @@ def test_onlookers_follow_the_odds_and_scouts_follow_the_limit():
         visits += method.rows.tolist()
         method.learn(points([0, 0], [99, 99]))
     assert np.mean(visits) == pytest.approx(0.25 / 1.25, abs=0.02)
-    method.limit = int(method.failures[1]) + 10
+    assert method.failures.tolist() == [2000, 2000]  # the onlookers' do not count
+    method.limit, method.failures[1] = 2000, 0
     method.learn(points([0, 0], [99, 99]))
     assert not method.learn(points([0, 0], [99, 99]))
     assert method.learn(points([0.9], [50]))
@@ -147,6 +178,8 @@ def test_onlookers_follow_the_odds_and_scouts_follow_the_limit():
         ("DifferentialEvolution", {"n_offsprings": 8}, [20, 8, 8, 4]),
         ("CuckooSearch", {"n_offsprings": 15}, [10, 15, 15]),
         ("BeeColony", {"pop_size": 10, "n_offsprings": 4}, [10, 10, 4, 4, 2, 10]),
+        ("BeeColony", {"pop_size": 9, "n_onlookers": 2}, [9, 9, 1, 1, 9, 1, 1, 9]),
+        ("BeeColony", {"pop_size": 10, "n_onlookers": 0}, [10] * 4),
     ],
 )
 def test_batch_sizes(name, options, sizes):

@@ -1,4 +1,4 @@
-"""Rerun the FPO paper's table, with three variables and an unbounded archive."""
+"""Rerun the FPO paper's table, with three variables and an archive of 200."""
 
 from typing import Any
 
@@ -10,6 +10,9 @@ from pymoo_adaptive.problems import FPOProblem
 
 from ..common import Command
 from .cells import printed, publish_cells, within
+
+# The second is a fit to the table: the text says that the inertia is constant.
+SETTINGS: dict[str, Any] = {"published": {}, "fitted": {"w_end": 0.4, "rebound": 0}}
 
 
 def solutions(algorithm: Any) -> float:
@@ -24,25 +27,37 @@ def moves(algorithm: Any) -> float:
     return getattr(algorithm, "n_fpo_moves", 0)
 
 
-def main(command: Command) -> None:
-    problems = {f: FPOProblem(f, 3) for f in ("griewank", "ackley", "rastrigin")}
-    swarms = {"mopso": MOPSO(archive_size=None)}
-    swarms |= {v: FPOMOPSO(archive_size=None, variant=v) for v in ("original", "improved")}
-    measures = {measure.__name__: measure for measure in (solutions, cover_rate, moves)}
-    options = {"termination": ("n_gen", 200), "measures": measures}
-    runs = command.compare("fpo", problems, swarms, 40_000, 30, **options).runs
-    means = runs.groupby(["problem", "algorithm"])[list(measures)].mean()
-    cells = printed("fpo-mopso").melt(["function", "measure"], value_name="paper").dropna()
-    cells["ours"] = [means.loc[(c.function, c.variable), c.measure] for c in cells.itertuples()]
-    cells["match"] = within(cells, 1.5)
-    publish_cells(command, "fpo", cells, ["measure"])
+MEASURES = {measure.__name__: measure for measure in (solutions, cover_rate, moves)}
 
-    rows = {}
-    for (function, measure), group in cells.groupby(["function", "measure"], sort=False):
-        row = {c.variable: f"{c.ours:.3g} ({c.paper:g})" for c in group.itertuples()}
-        mine = runs[runs["problem"] == function].groupby("algorithm")[measure]
-        test = stats.mannwhitneyu(mine.get_group("improved"), mine.get_group("original"))
-        rows[f"{function}, {measure}"] = row | {"p, improved against original": test.pvalue}
+
+def runs_of(command: Command, setting: str, merge: str) -> pd.DataFrame:
+    problems = {f: FPOProblem(f, 3) for f in ("griewank", "ackley", "rastrigin")}
+    options = {"archive_size": 200, **SETTINGS[setting]}
+    swarms = {"mopso": MOPSO(**options)}
+    swarms |= {v: FPOMOPSO(variant=v, merge=merge, **options) for v in ("original", "improved")}
+    options = {"termination": ("n_gen", 200), "measures": MEASURES}
+    return command.compare("fpo", problems, swarms, 40_000, 30, **options).runs
+
+
+def main(command: Command) -> None:
+    paper = printed("fpo-mopso").melt(["function", "measure"], value_name="paper").dropna()
+    counts = paper.query("measure == 'solutions'").groupby("function")["paper"]
+    rows = {"printed": counts.agg(lambda n: " / ".join(map("{:.0f}".format, n))).to_dict()}
+    all_cells = []
+    for setting in SETTINGS:
+        for merge in ("rank", "dominance"):
+            runs = runs_of(command, setting, merge)
+            groups = runs.groupby(["problem", "algorithm"], sort=False)
+            means = groups[list(MEASURES)].mean()
+            ours = [means.loc[(c.function, c.variable), c.measure] for c in paper.itertuples()]
+            all_cells.append(paper.assign(ours=ours, setting=setting, merge=merge))
+            row = rows[f"{setting}, {merge}"] = {}
+            for function, found in means["solutions"].groupby("problem"):
+                pair = (groups.get_group((function, v)) for v in ("improved", "original"))
+                p_value = stats.mannwhitneyu(*(group["solutions"] for group in pair)).pvalue
+                row[function] = " / ".join(map("{:.0f}".format, found)) + f" (p = {p_value:.2f})"
+    cells = pd.concat(all_cells)
+    publish_cells(command, "fpo", cells.assign(match=within(cells, 1.5)), ["setting", "merge"])
     command.publish("fpo claims", pd.DataFrame(rows).T)
 
 

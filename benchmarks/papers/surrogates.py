@@ -18,7 +18,10 @@ ALGORITHMS = {
 
 def run(command: Command, n_var: int) -> Study:
     seeds = 10 if command.full else {50: 5, 100: 3}[n_var]
-    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), ALGORITHMS, 1000, seeds)
+    # The paper runs the classifier alone only with 100 variables.
+    names = list(ALGORITHMS)[: None if n_var == 100 else -1]
+    algorithms = {name: ALGORITHMS[name] for name in names}
+    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), algorithms, 1000, seeds)
 
 
 def claims(errors: pd.DataFrame) -> dict[str, str]:
@@ -35,7 +38,7 @@ def main(command: Command) -> None:
     for n_var in map(int, command.parts):
         study = run(command, n_var)
         for n_eval in (500, 1000):
-            ours = values_after(study, n_eval, "median")
+            ours = values_after(study, n_eval, "median").reindex(columns=list(ALGORITHMS))
             paper = printed("hybrid-surrogate-pso").query(
                 f"n_var == {n_var} and evaluations == {n_eval}"
             )

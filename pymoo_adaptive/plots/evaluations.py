@@ -1,12 +1,13 @@
-"""Plots of a single run."""
+"""Plot each evaluation of a run."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .core.points import Points
-from .core.space import Array
-from .storage.evaluations import Evaluations, evaluations_of
+from ..core.points import Points
+from ..core.space import Array
+from ..storage.evaluations import Evaluations, evaluations_of
+from .axes import axes_or_new, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,67 +17,6 @@ _FAR = 5  # an outlier is this many times as far behind the best as a typical ea
 _FAR_IN_DECADES = 1e4  # the same on a logarithmic axis
 _MOST_LINES = 2000  # of each kind, beyond which more would only blacken the plot
 _FEASIBLE, _INFEASIBLE, _BEST, _FAILED = "tab:blue", "tab:orange", "black", "tab:red"
-
-
-def axes_or_new(ax: "Axes | None") -> "Axes":
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(layout="constrained")[1] if ax is None else ax
-
-
-def plot_search_state(trace: Any, ax: "Axes | None" = None) -> "Axes":
-    """Plot how wide a search was, beside its target and the moments when it improved.
-
-    Use it to judge a run at a glance. Lines that plunge early, with no improvements after, mean
-    that it collapsed. Lines that stay high to the end mean that it never settled.
-
-    Parameters
-    ----------
-    trace : Trace or DataFrame
-        A trace from either package, or its `frame`.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from pymoo.optimize import minimize
-    >>> from pymoo.problems import get_problem
-    >>> from pymoo_adaptive import AdaptiveDifferenceSearch, Trace
-    >>> trace = Trace()
-    >>> res = minimize(get_problem("sphere"), AdaptiveDifferenceSearch(), callback=trace)
-    >>> plot_search_state(trace).get_yscale()
-    'log'
-    """
-    frame = getattr(trace, "frame", trace)
-    if not len(frame):
-        raise ValueError(
-            "The trace is empty. minimize copies the algorithm, so pass the trace to minimize as "
-            "callback=, or read res.algorithm.callback."
-        )
-    ax = axes_or_new(ax)
-    counted = frame["n_eval"].notna().all()
-    clock = frame["n_eval" if counted else "generation"]
-    styles: dict[str, Any] = {
-        "perturbation": {"color": "tab:orange", "linewidth": 1},
-        "spread": {"color": "tab:blue"},
-        "target": {"color": "black", "linestyle": "--"},
-    }
-    for column, style in styles.items():
-        if (frame[column] > 0).any():
-            ax.plot(clock, frame[column].where(frame[column] > 0), label=column, **style)
-    improved = clock[frame["best"].diff().abs() > 0]
-    rug = ax.get_xaxis_transform()
-    ax.plot(improved, [0.02] * len(improved), "g|", transform=rug, label="new best")
-    ax.set(yscale="log", xlabel="evaluations" if counted else "generation")
-    ax.set_ylabel("share of the range")
-    # Always the same span or more, so that a search that stays wide looks wide.
-    ax.set_ylim(min(ax.get_ylim()[0], 1e-5), max(ax.get_ylim()[1], 1))
-    ax.legend(fontsize="small")
-    return ax
 
 
 def plot_run(source: Any, ax: "Axes | None" = None) -> "Axes":
@@ -115,7 +55,7 @@ def plot_run(source: Any, ax: "Axes | None" = None) -> "Axes":
     {1: _draw_progress, 2: _draw_plane}.get(len(run.signs), _draw_parallel)(ax, run)
     if not run.complete:
         ax.set_xlabel(f"{ax.get_xlabel()}\n(only the end of the run: draw its journal to see all)")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
+    legend_above(ax)
     return ax
 
 
@@ -194,7 +134,7 @@ def _objective_names(run: Evaluations) -> list[str]:
 
 def _front_of(run: Evaluations) -> Array:
     """The objectives of the feasible points that nothing dominates."""
-    from .methods.parts.pareto import non_dominated
+    from ..methods.parts.pareto import non_dominated
 
     points = run.points + run.optimum if run.optimum else run.points
     best = points[non_dominated(points)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.space import Array
-from ..plots import axes_or_new
+from ..plots.axes import axes_or_new
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from ..storage.fingerprint import code_of, fingerprint, unseen_in
+from ..storage.reads import is_library
 from .first_fingerprint import first_fingerprint
 from .messages import say
 from .probe import Stored, is_nearly_free, still_holds
@@ -11,6 +12,13 @@ from .store import Cell, Identities, Plan, Store
 
 Name = tuple[str, str]  # "problems" or "algorithms", and the user's name
 _INHERITED = "they were stored by release 0.1.0, whose fingerprints miss some data"
+_CORRECTED = {
+    "BeeColony",
+    "HybridSurrogatePSO",
+    "OUPS",
+    "ParticleSwarm",
+    "PredatorPSO",
+}  # since then
 
 
 class Reused(NamedTuple):
@@ -77,7 +85,11 @@ class Folder:
         """About the run's problem (0) or its algorithm (1)."""
         name = ("problems", "algorithms")[index], str(cell[index])
         if "code" not in record:
-            return "" if index else _INHERITED
+            if not index:
+                return _INHERITED
+            ours = [c for c in type(self._members[name]).mro() if is_library(c.__module__)]
+            corrected = any(kind.__name__ in _CORRECTED for kind in ours)
+            return f"{name[1]!r} has been corrected since release 0.1.0" if corrected else ""
         if record["code"][index] != self._code[name]:
             return f"the code of {name[1]!r} has changed"
         if unseen := self._unseen[name]:

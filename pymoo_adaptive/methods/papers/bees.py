@@ -33,9 +33,13 @@ class BeeColonyParameters(Parameters):
     Parameters
     ----------
     pop_size : int
-        The number of food sources, of employed bees and of onlookers.
+        The number of food sources, each with its employed bee.
+    n_onlookers : int, optional
+        How many further trials a generation makes, mostly at the best sources. By default
+        `pop_size`.
     limit : int
-        A source is abandoned after more than this many failed trials in a row.
+        A source is abandoned once its employed bee has failed more often than this since the
+        source last improved.
     n_offsprings : int
         How many onlookers are evaluated together.
 
@@ -48,13 +52,16 @@ class BeeColonyParameters(Parameters):
     _: KW_ONLY
     limit: int = count(60, low=0)
     n_offsprings: int = count(1)
+    n_onlookers: int | None = count(None, low=0)
 
 
 class BeeColonyMethod(BeeColonyParameters, Method):
     """`rows` are the sources of the next batch, and `onlookers` those still to be visited."""
 
+    state_revision = 2
+
     def generation_size(self) -> int:
-        return 2 * self.pop_size
+        return self.pop_size + (self.pop_size if self.n_onlookers is None else self.n_onlookers)
 
     def start(self, points: Points) -> None:
         super().start(points)
@@ -80,7 +87,8 @@ class BeeColonyMethod(BeeColonyParameters, Method):
         # One at a time, since onlookers may share a source.
         sources, trials = self.population.key, points.key
         for trial, source in enumerate(self.rows.tolist()):
-            self.failures[source] += 1
+            # The text counts the onlookers' failures too, but its tables do not.
+            self.failures[source] += self.phase == "employed"
             if trials[trial] < sources[source]:
                 self.population[source : source + 1] = points[trial : trial + 1]
                 self.failures[source] = 0
@@ -88,7 +96,8 @@ class BeeColonyMethod(BeeColonyParameters, Method):
     def _next_batch(self) -> None:
         if self.phase == "employed":
             fit = 1 / (1 + self.population.gaps())
-            self.onlookers = self.rng.choice(self.pop_size, self.pop_size, p=fit / fit.sum())
+            n = self.generation_size() - self.pop_size
+            self.onlookers = self.rng.choice(self.pop_size, n, p=fit / fit.sum())
         if len(self.onlookers):
             self.phase, self.rows = "onlookers", self.onlookers[: self.n_offsprings]
             self.onlookers = self.onlookers[self.n_offsprings :]

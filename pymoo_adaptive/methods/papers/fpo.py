@@ -10,11 +10,12 @@ from pymoo_adaptive.core.parameters import OneOf, choice, number, ruled
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
-from ..parts.moves import pick_other
+from ..parts.moves import falling, pick_other
 from ..parts.pareto import best_by_rank_and_crowding, dominates, pareto_ranks
 from .mopso import MOPSOMethod, MOPSOParameters
 
 VARIANTS = OneOf(("improved", "original"))
+W_MAX, W_MIN = 0.9, 0.4
 
 
 def fpo_movers(rng: Generator, ranks: Array, improved: bool) -> Array:
@@ -27,10 +28,9 @@ def fpo_movers(rng: Generator, ranks: Array, improved: bool) -> Array:
 
 
 def fpo_step(
-    rng: Generator, x: Array, other: Array, own: Array | None, progress: float, c3: float, c4: float
+    rng: Generator, x: Array, other: Array, own: Array | None, weight: float, c3: float, c4: float
 ) -> Array:
     """The original move (eq. 3) or, given each particle's `own` best, the improved one (eq. 5)."""
-    weight = 0.9 - 0.5 * progress  # eq. 4
     step = weight * c3 * (rng.random(x.shape) - 0.5) * (other - x)
     return step if own is None else step + c4 * rng.random(x.shape) * (own - x)
 
@@ -51,12 +51,16 @@ class FPOMOPSOParameters(MOPSOParameters):
         dominates it. With "rank" the best of both go on, by Pareto rank and then crowding.
     c3, c4 : float
         The FPO move's jitter towards a random particle, and its pull to the personal best.
+    w_max, w_min : float
+        The weight of that jitter at the start and at the end of the run.
     """
 
     variant: str = ruled("improved", VARIANTS)
     merge: str = choice("rank", "dominance")
     c3: float = number(2.0, high=100)
     c4: float = number(2.0, high=100)
+    w_max: float = number(W_MAX, high=100)
+    w_min: float = number(W_MIN, high=100)
 
     @property
     def n_fpo_moves(self) -> int:
@@ -78,7 +82,8 @@ class FPOMOPSOMethod(FPOMOPSOParameters, MOPSOMethod):
         rows = self.movers = fpo_movers(self.rng, pareto_ranks(self.particles), improved)
         other = x[pick_other(self.rng, self.pop_size, rows)]
         own = self.population.x[rows] if improved else None
-        step = fpo_step(self.rng, x[rows], other, own, self.progress, self.c3, self.c4)
+        weight = falling(self.w_max, self.w_min, self.progress)
+        step = fpo_step(self.rng, x[rows], other, own, weight, self.c3, self.c4)
         return np.concatenate([x, x[rows]]), np.concatenate([swarm, x[rows] + step])
 
     def learn(self, points: Points) -> bool:

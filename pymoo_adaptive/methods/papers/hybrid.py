@@ -12,8 +12,8 @@ from pymoo_adaptive.core.parameters import count, flag, number
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
-from ..parts.expensive import ExpensiveParameters, SurrogateSwarm
-from ..parts.moves import particle_velocity
+from ..parts.expensive import SurrogateSwarm, SurrogateSwarmParameters
+from ..parts.moves import particle_velocity, rebounded
 from ..parts.surrogates import FitError
 from ..parts.surrogates.classifier import Classifier
 from ..parts.surrogates.distances import Anchors
@@ -37,15 +37,23 @@ def is_promising(training: Points, bests: Points) -> Array:
 
 
 def replaced_bests(
-    rng: np.random.Generator, own: Array, x: Array, labels: Array, sigma: Any, n_steps: int
+    rng: np.random.Generator,
+    own: Array,
+    x: Array,
+    labels: Array,
+    sigma: Any,
+    n_steps: int,
+    C: float | None = None,
+    gamma: Any = None,
 ) -> Array:
     """The personal bests `own`, with those that a classifier of `x` rates poor replaced.
 
     Each replacement walks from the nearest promising point towards the old personal best.
+    `gamma` may differ between the coordinates. It and `C` are by default the paper's.
     """
     dims = x.shape[1]
     try:
-        model = Classifier(x, labels, C=dims, gamma=PAPER_BOX / dims)
+        model = Classifier(x, labels, C or dims, PAPER_BOX / dims if gamma is None else gamma)
     except FitError:
         return own
     promising, poor, own = x[model.predict(x)], ~model.predict(own), own.copy()
@@ -93,7 +101,7 @@ def _walk(
 
 
 @dataclass(eq=False)
-class HybridSurrogatePSOParameters(ExpensiveParameters):
+class HybridSurrogatePSOParameters(SurrogateSwarmParameters):
     """A particle swarm helped by two surrogates: a classifier and an interpolating model.
 
     Use it for an expensive objective of many variables and about 1,000 evaluations. Each
@@ -116,6 +124,14 @@ class HybridSurrogatePSOParameters(ExpensiveParameters):
         default 0.005% of each variable's range.
     walk_steps : int
         The number of steps in that walk.
+    n_training : int, optional
+        The classifier learns from this many of the best points, the paper's M. By default five for
+        each particle. It cannot exceed `max_training`.
+    C : float, optional
+        The classifier's penalty on a point that it gets wrong. By default the number of variables.
+    gamma : float, optional
+        How fast the classifier's kernel falls, per unit of distance. By default 1 over the number
+        of variables, with every variable's range counted as 200 units.
 
     References
     ----------
@@ -132,6 +148,17 @@ class HybridSurrogatePSOParameters(ExpensiveParameters):
     k: float = number(0.729, high=1)
     sigma: float | None = number(None, positive=True)
     walk_steps: int = count(2000, low=0)
+    n_training: int | None = count(None, low=2)
+    C: float | None = number(None, positive=True)
+    gamma: float | None = number(None, positive=True)
+
+    def _check(self) -> None:
+        super()._check()
+        if (self.n_training or 0) > self.max_training:
+            raise ValueError(
+                f"n_training={self.n_training} is not allowed: only max_training="
+                f"{self.max_training} points are kept, so raise that too."
+            )
 
 
 class HybridSurrogatePSOMethod(HybridSurrogatePSOParameters, SurrogateSwarm):
@@ -151,8 +178,10 @@ class HybridSurrogatePSOMethod(HybridSurrogatePSOParameters, SurrogateSwarm):
                 return step
         chi, best = constriction(self.c1, self.c2, self.k), self.record.points.x
         v = chi * particle_velocity(self.rng, self.x, self.v, self.own, best, 1, self.c1, self.c2)
-        self.v = np.clip(v, -SPEED_LIMIT, SPEED_LIMIT)  # eq. 3
-        return self.x, self.x + self.v
+        v = np.clip(v, -SPEED_LIMIT, SPEED_LIMIT)  # eq. 3
+        moved = self.x + v
+        self.v = rebounded(v, moved, self.space.clip(moved))
+        return self.x, moved
 
     def learn(self, points: Points) -> bool:
         self.remember(points)
@@ -164,7 +193,10 @@ class HybridSurrogatePSOMethod(HybridSurrogatePSOParameters, SurrogateSwarm):
         return True
 
     def _replace_personal_bests(self) -> None:
-        training = self.archive[: TRAINING_PER_PARTICLE * self.pop_size]
+        training = self.archive[: self.n_training or TRAINING_PER_PARTICLE * self.pop_size]
         labels = is_promising(training, self.population)
         sigma = SIGMA if self.sigma is None else self.sigma / self.space.width
-        self.own = replaced_bests(self.rng, self.own, training.x, labels, sigma, self.walk_steps)
+        gamma = None if self.gamma is None else self.gamma * self.space.width
+        self.own = replaced_bests(
+            self.rng, self.own, training.x, labels, sigma, self.walk_steps, self.C, gamma
+        )

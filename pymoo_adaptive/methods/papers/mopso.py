@@ -8,6 +8,7 @@ from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
 from ..parts.front import FrontMethod, FrontParameters
+from ..parts.moves import falling
 from ..parts.pareto import dominates, pick_leaders
 from .swarm import ParticleParameters
 
@@ -21,6 +22,9 @@ class MOPSOParameters(FrontParameters, ParticleParameters):
 
     Parameters
     ----------
+    w_end : float, optional
+        The inertia at the end of the run, to which it falls evenly from `w`. By default it is
+        constant, as in the paper.
     rebound : float
         The probability that a velocity turns round where it has run into a bound. With 0, a
         swarm whose archive shrinks to one point on the bounds stays there for good.
@@ -35,6 +39,7 @@ class MOPSOParameters(FrontParameters, ParticleParameters):
     c1: float = number(2.0, high=100)
     c2: float = number(2.0, high=100)
     rebound: float = number(0.01, high=1)
+    w_end: float | None = number(None, high=2)
 
 
 class MOPSOMethod(MOPSOParameters, FrontMethod):
@@ -42,6 +47,9 @@ class MOPSOMethod(MOPSOParameters, FrontMethod):
         super().start(points)
         self.particles = self.population[:]
         self.v = self.first_points(self.pop_size) - 0.5
+
+    def _inertia(self) -> float:
+        return self.w if self.w_end is None else falling(self.w, self.w_end, self.progress)
 
     def propose(self) -> Proposal:
         archive, x = self.record.points, self.particles.x

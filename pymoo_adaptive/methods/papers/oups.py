@@ -8,14 +8,15 @@ from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.parameters import count, number
 from pymoo_adaptive.core.points import Points
 
-from ..parts.expensive import ExpensiveParameters, SurrogateSwarm
+from ..parts.expensive import SurrogateSwarm, SurrogateSwarmParameters
+from ..parts.moves import rebounded
 from .swarm import ParticleParameters
 
 SPEED_LIMIT = 0.25
 
 
 @dataclass(eq=False)
-class OUPSParameters(ParticleParameters, ExpensiveParameters):
+class OUPSParameters(ParticleParameters, SurrogateSwarmParameters):
     """A particle swarm in which a cubic RBF picks each particle's move from many trials.
 
     Use it for an expensive objective that is fairly smooth, or as the rival of
@@ -62,8 +63,7 @@ class OUPSMethod(OUPSParameters, SurrogateSwarm):
             chosen = 0 if model is None else model.predict(self.space.clip(x + trials)).argmin()
             self.v[particle] = trials[chosen]
         moved = self.x + self.v
-        # Bounce, or the swarm comes to lie flat on a bound, where the model sees no slope.
-        self.v[self.space.clip(moved) != moved] *= -0.5
+        self.v = rebounded(self.v, moved, self.space.clip(moved))
         return self.x, moved
 
     def learn(self, points: Points) -> bool:

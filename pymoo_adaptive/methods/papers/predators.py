@@ -1,5 +1,6 @@
 """A particle swarm hunted by predators (Inukai, Uwate and Nishio, section 3)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -11,9 +12,11 @@ from pymoo_adaptive.core.parameters import OneOf, count, number, ruled
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
+from ..parts.moves import rebounded
 from .swarm import ParticleParameters
 
-# The paper's strategies 0, 1 and 2, as two attractors: 0 is the best point, 1 the one before.
+# The paper's strategies 0, 1 and 2, as two attractors: 0 is the best point, 1 the best point
+# of the generation before.
 STRATEGIES = {"best": (0, 0), "previous": (1, 1), "both": (1, 0)}
 RADIUS = 0.5  # in a box of `PAPER_WIDTH`
 
@@ -54,8 +57,9 @@ class PredatorPSOParameters(ParticleParameters):
     pop_size : int
         The number of particles at the start.
     predators : sequence of {"best", "previous", "both"}
-        One strategy for each predator: it chases the swarm's best point, the best point before
-        that, or both. These are the paper's 0, 1 and 2. Predators are never evaluated.
+        One strategy for each predator: it chases the swarm's best point, its best point one
+        generation earlier, or both. These are the paper's 0, 1 and 2. Predators are never
+        evaluated.
     radius : float, optional
         How near a particle must come to be eaten, in the variables' units. By default 5% of each
         variable's range.
@@ -64,9 +68,10 @@ class PredatorPSOParameters(ParticleParameters):
         and each particle adds 1.
     digestion : float
         The fullness that a predator loses in a generation. The paper gives no rate. Its costs fit
-        0.007 best, but the default finds better points within a budget.
+        0.005 best, but the default finds better points within a budget.
     respawn : float
-        The probability that an eaten particle comes back.
+        The share of a meal that comes back at random places, rounded down to whole particles.
+        They remember their personal bests.
 
     References
     ----------
@@ -97,6 +102,8 @@ class PredatorPSOParameters(ParticleParameters):
 class PredatorPSOMethod(PredatorPSOParameters, Method):
     """The population holds the personal bests. `alive` lists the particles that are left."""
 
+    state_revision = 2
+
     def start(self, points: Points) -> None:
         super().start(points)
         self.x = self.population.x.copy()
@@ -115,6 +122,7 @@ class PredatorPSOMethod(PredatorPSOParameters, Method):
         x = self.x[rows]
         v = self._velocity(self.rng, x, self.v[rows], self.population.x[rows], self.best)
         moved = x + v
+        v = rebounded(v, moved, self.space.clip(moved))
         born = self.newborn[rows]
         if n_born := int(born.sum()):
             moved[born], v[born] = self.first_points(n_born), self._random_velocities(n_born)
@@ -126,12 +134,9 @@ class PredatorPSOMethod(PredatorPSOParameters, Method):
             self.start(points)
             return True
         self.x[self.alive] = points.x
-        if self.newborn.any():
-            self.population[self.newborn] = points[self.newborn[self.alive]]
-            self.newborn[:] = False
+        self.newborn[:] = False
         self.population.improve(self.alive, points)
-        if (self.record.points.x[0] != self.best).any():
-            self.previous, self.best = self.best, self.record.points.x[0].copy()
+        self.previous, self.best = self.best, self.record.points.x[0].copy()
         if self.predators:
             self._hunt()
         return True
@@ -143,13 +148,15 @@ class PredatorPSOMethod(PredatorPSOParameters, Method):
             eaten = rows[prey(self.x[rows], self.predator_x[hungry], radius, self.appetite)]
             if len(eaten):  # steps 1 to 3
                 self.fullness[hungry] += len(eaten)
-                returns = self.rng.random(len(eaten)) < self.respawn
-                self.newborn[eaten[returns]] = True
-                self.alive = np.setdiff1d(self.alive, eaten[~returns])
+                n_back = math.floor(round(self.respawn * len(eaten), 9))
+                self.newborn[eaten[:n_back]] = True
+                self.alive = np.setdiff1d(self.alive, eaten[n_back:])
         self.fullness = np.maximum(self.fullness - self.digestion, 0)  # step 4
         first, second = attractors(self.predators, self.best, self.previous)  # step 5
-        self.predator_v = self._velocity(self.rng, self.predator_x, self.predator_v, first, second)
-        self.predator_x = self.space.clip(self.predator_x + self.predator_v)
+        v = self._velocity(self.rng, self.predator_x, self.predator_v, first, second)
+        moved = self.predator_x + v
+        self.predator_x = self.space.clip(moved)
+        self.predator_v = rebounded(v, moved, self.predator_x)
 
     def _random_velocities(self, n: int) -> Array:
         return self.first_points(n) - 0.5

@@ -9,7 +9,7 @@ from pymoo_adaptive.core.parameters import Parameters, count, number
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array
 
-from ..parts.moves import particle_velocity
+from ..parts.moves import particle_velocity, rebounded
 from ..parts.updating import UpdatingMethod, UpdatingParameters
 
 
@@ -32,7 +32,10 @@ class ParticleParameters(Parameters):
     def _velocity(
         self, rng: np.random.Generator, x: Array, v: Array, own: Array, leader: Array
     ) -> Array:
-        return particle_velocity(rng, x, v, own, leader, self.w, self.c1, self.c2)
+        return particle_velocity(rng, x, v, own, leader, self._inertia(), self.c1, self.c2)
+
+    def _inertia(self) -> float:
+        return self.w
 
 
 @dataclass(eq=False)
@@ -57,6 +60,8 @@ class ParticleSwarmParameters(ParticleParameters, UpdatingParameters):
 class ParticleSwarmMethod(ParticleSwarmParameters, UpdatingMethod):
     """The population holds the personal bests, and `x` the particles."""
 
+    state_revision = 2
+
     def start(self, points: Points) -> None:
         super().start(points)
         self.x = self.population.x.copy()
@@ -66,8 +71,9 @@ class ParticleSwarmMethod(ParticleSwarmParameters, UpdatingMethod):
         rows = self.rows
         x = self.x[rows]
         v = self._velocity(self.rng, x, self.v[rows], self.population.x[rows], self.record.points.x)
-        self.v[rows] = v
-        return x, x + v
+        moved = x + v
+        self.v[rows] = rebounded(v, moved, self.space.clip(moved))
+        return x, moved
 
     def accept(self, points: Points) -> None:
         self.x[self.rows] = points.x

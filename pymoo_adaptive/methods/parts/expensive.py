@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_adaptive.core.method import Method, Proposal
-from pymoo_adaptive.core.parameters import Parameters, count
+from pymoo_adaptive.core.parameters import Parameters, count, number
 from pymoo_adaptive.core.points import Points
-from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.core.space import PAPER_WIDTH, Array
 
 from .surrogates import FitError
 from .surrogates.rbf import CubicRBF
@@ -81,22 +81,36 @@ def model_values(points: Points) -> Array:
 
 
 def fitted_rbf(x: Array, points: Points) -> CubicRBF | None:
-    """A model of the points' values at `x`, or None if they hold nothing to learn."""
+    """The paper's model (eqs. 5, 6) of the values at `x`, or None if they hold nothing to learn."""
     try:
-        return CubicRBF(x, model_values(points))
+        return CubicRBF(x, model_values(points), tail=False)
     except FitError:
         return None
 
 
-def local_minimum(
-    model: CubicRBF, x: Array, clip: Callable[[Array], Array], radius: Any = LOCAL_RADIUS
-) -> Array:
+def local_minimum(model: CubicRBF, x: Array, clip: Callable[[Array], Array], radius: Any) -> Array:
     """The model's minimum in a box around `x`, as far as `clip` allows."""
     return model.minimise(clip(x), clip(x - radius), clip(x + radius))
 
 
-class SurrogateSwarm(ExpensiveMethod):
+@dataclass(eq=False, kw_only=True)
+class SurrogateSwarmParameters(ExpensiveParameters):
+    """The reach of the local search on the RBF.
+
+    Parameters
+    ----------
+    local_radius : float, optional
+        How far from the best point the RBF is searched, in the variables' units. By default 5% of
+        each variable's range. The paper's xi is twice this.
+    """
+
+    local_radius: float | None = number(None, positive=True)
+
+
+class SurrogateSwarm(SurrogateSwarmParameters, ExpensiveMethod):
     """A swarm whose generation has one point from a local search on the RBF, and one move."""
+
+    state_revision = 2
 
     def default_budget(self, n_var: int) -> int:
         return 1000
@@ -123,11 +137,12 @@ class SurrogateSwarm(ExpensiveMethod):
         return fitted_rbf(self.archive.x, self.archive)
 
     def local_search_step(self, model: CubicRBF | None, too_near: float) -> Proposal | None:
-        """The model's minimum within 5% of the range of the best point, unless it is old."""
+        """The model's minimum near the best point, unless it is old."""
         if model is None:
             return None
         best = self.record.points.x[0]
-        found = self.space.snap(local_minimum(model, best, self.space.clip)[None])
+        radius = self.space.length(self.local_radius, LOCAL_RADIUS * PAPER_WIDTH)
+        found = self.space.snap(local_minimum(model, best, self.space.clip, radius)[None])
         if np.linalg.norm(self.archive.x - found, axis=1).min() <= too_near:
             return None
         self.searching_locally = True

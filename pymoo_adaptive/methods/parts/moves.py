@@ -9,6 +9,7 @@ from numpy.random import Generator
 from pymoo_adaptive.core.space import REACH, Array, Space
 
 LEVY_BETA = (0.3, 1.99)  # where the approximation in `levy_step` holds
+REBOUND = -0.5  # what is left of a velocity that crosses a bound
 
 
 def pick(rng: Generator, below: Any, n: int) -> Array:
@@ -29,16 +30,25 @@ def pick_better(rng: Generator, key: Array, rows: Array) -> Array:
     return np.where(n_better, order[pick(rng, n_better, len(rows))], rows)
 
 
-def levy_step(rng: Generator, shape: tuple[int, ...], beta: float) -> Array:
-    """Mantegna's approximation of a Lévy step, whose tail falls as `size ** -beta`."""
+def levy_scale(beta: float) -> float:
+    """The standard deviation of the numerator in `levy_step`."""
     numerator = math.gamma(1 + beta) * math.sin(math.pi * beta / 2)
     denominator = math.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2)
+    return (numerator / denominator) ** (1 / beta)
+
+
+def levy_step(rng: Generator, shape: tuple[int, ...], beta: Any, scale: Any = None) -> Array:
+    """Mantegna's approximation of a Lévy step, whose tail falls as `size ** -beta`.
+
+    An array of `beta` needs the `levy_scale` of each as `scale`.
+    """
     u, v = rng.standard_normal(shape), rng.standard_normal(shape)
-    return (numerator / denominator) ** (1 / beta) * u / (np.abs(v) + 1 / REACH) ** (1 / beta)
+    scale = levy_scale(beta) if scale is None else scale
+    return scale * u / (np.abs(v) + 1 / REACH) ** (1 / beta)
 
 
 def difference_step(
-    rng: Generator, x: Array, better: Array, other: Array, alpha: float, beta: float
+    rng: Generator, x: Array, better: Array, other: Array, alpha: float, beta: Any
 ) -> Array:
     """A pull towards a better point plus a jitter as wide as the population (Kumagai, eq. 6.1)."""
     pull, jitter = rng.random(x.shape), rng.random(x.shape)
@@ -58,6 +68,16 @@ def particle_velocity(
     v = w * v + c1 * r1 * (own - x) + c2 * r2 * (leader - x)
     # An inertia above 1 grows without end.
     return np.clip(v, -REACH, REACH) if w > 1 else v
+
+
+def falling(first: float, last: float, progress: float) -> float:
+    """A weight that goes evenly from `first` to `last` over a run (Murosawa et al., eq. 4)."""
+    return first - (first - last) * min(progress, 1)
+
+
+def rebounded(v: Array, moved: Array, clipped: Array) -> Array:
+    """Velocities after a move. Kept as they are, they would hold a swarm against a bound."""
+    return np.where(moved == clipped, v, REBOUND * v)
 
 
 def crossover_mask(rng: Generator, shape: tuple[int, ...], rate: Any) -> Array:

@@ -1,4 +1,4 @@
-"""Cubic radial basis function interpolation with a linear tail."""
+"""Cubic radial basis function interpolation."""
 
 from typing import Any
 
@@ -14,13 +14,13 @@ _SAME_POINT = 1e-9  # as a share of the points' extent
 
 
 class CubicRBF:
-    """Interpolates `y` at `x` by `sum(weight_i |x - x_i|^3)` plus a plane.
+    """Interpolates `y` at `x` by `sum(weight_i |x - x_i|^3)` plus, with `tail`, a plane.
 
     `y` is a vector, or has a column for each output. Of nearly equal points the first one counts,
     so put the best first. Raises `FitError` if there is nothing to interpolate.
     """
 
-    def __init__(self, x: Array, y: Array) -> None:
+    def __init__(self, x: Array, y: Array, tail: bool = True) -> None:
         from scipy.spatial.distance import pdist, squareform
 
         if len(x) < 2 or not np.isfinite(y).all():
@@ -41,10 +41,10 @@ class CubicRBF:
         system[n:, :n] = system[:n, n:].T
         # A slight ridge picks the flattest plane where the points do not span the space.
         system[n:, n:] = -1e-12 * np.eye(dims + 1)
+        solution = np.concatenate([y, np.zeros((dims + 1, *y.shape[1:]))])
+        used = len(system) if tail else n
         try:
-            solution = np.linalg.solve(
-                system, np.concatenate([y, np.zeros((dims + 1, *y.shape[1:]))])
-            )
+            solution[:used] = np.linalg.solve(system[:used, :used], solution[:used])
         except np.linalg.LinAlgError as error:
             raise FitError("The RBF's system is singular.") from error
         if not (np.abs(solution) < 1e100 * max(1, np.abs(y).max() / 1e100)).all():
