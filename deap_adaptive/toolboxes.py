@@ -1,21 +1,17 @@
 """Find the strategy of a toolbox, and the toolbox of a strategy."""
 
 import inspect
-from functools import partial
 from typing import Any
 
 from deap import base
 
+from pymoo_adaptive.storage.fingerprint import layers_of
+
 
 def owners_of(toolbox: Any) -> list[Any]:
     """The objects whose methods are registered as `update` and `generate`."""
-    owners = []
-    for name in ("update", "generate"):
-        function: Any = getattr(toolbox, name, None)
-        while isinstance(function, partial) or hasattr(function, "__wrapped__"):
-            function = function.func if isinstance(function, partial) else function.__wrapped__
-        owners.append(getattr(function, "__self__", None))
-    return owners
+    functions = (layers_of(getattr(toolbox, name, None))[-1] for name in ("update", "generate"))
+    return [getattr(function, "__self__", None) for function in functions]
 
 
 def toolbox_in_use(strategy: Any) -> Any:

@@ -1,9 +1,7 @@
 """Apply DEAP's own crossovers and mutations to the points that a strategy proposes."""
 
-import random
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +10,7 @@ import numpy as np
 from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import Checked, number
 from pymoo_adaptive.core.search import Search
+from pymoo_adaptive.core.seeding import seeded
 from pymoo_adaptive.core.space import Array, as_numbers
 from pymoo_adaptive.core.visited import Repair
 from pymoo_adaptive.methods.adaptive.search.base import AdaptiveSearchParameters
@@ -104,7 +103,8 @@ def _varied(vary: Variation, X: Array, search: Search, factory: Factory) -> Arra
     if not len(rows):
         return X
     members = search.population.X
-    with _seeded(int(rng.integers(2**32))):
+    # DEAP's operators draw from the global generators, which a replayed run does not repeat.
+    with seeded(int(rng.integers(2**32))):
         for row, child in zip(rows, to_individuals(X[rows], space, factory), strict=True):
             if vary.mate is not None and mated[row]:
                 (partner,) = to_individuals(
@@ -125,16 +125,3 @@ def _first(name: str, result: Any, size: int) -> Individual:
     if x.shape != (size,) or not np.isfinite(x).all():
         raise ValueError(f"{name} returned {result[0]!r}: it must hold {size} finite numbers.")
     return result[0]
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """DEAP's operators draw from the global generators, which a replayed run does not repeat."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)  # noqa: NPY002

@@ -22,13 +22,12 @@ from .core.feedback import Feedback
 from .storage import checkpoint
 from .storage.codec import WithCode
 from .storage.format import read_checkpoint, stamp_of
-from .storage.identity import check_variables, difference
+from .storage.identity import NEARLY_FREE, check_variables, difference
 from .storage.layers import plain_fields
 from .storage.names import class_path, users_class
 
 _SETTINGS = ("repair", "evaluator", "archive", "output")
 _REPLACEABLE = (*_SETTINGS, "schedule", "callback", "verbose", "progress")
-_NEARLY_FREE = 0.01  # seconds for an evaluation, below which a doubtful problem is asked
 
 
 @dataclass(eq=False)
@@ -240,7 +239,7 @@ def _check_problem(
     if not (cause := difference(former, identity)) or algorithm.opt is None:
         return
     agrees = None
-    if stored["seconds"] < _NEARLY_FREE * stored["n_eval"]:
+    if stored["seconds"] < NEARLY_FREE * stored["n_eval"]:
         agrees = gives_again(algorithm.problem, algorithm.opt[-1:])
     if agrees is False:
         raise ValueError(

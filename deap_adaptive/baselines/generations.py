@@ -11,8 +11,8 @@ import numpy as np
 from deap import base
 
 from pymoo_adaptive.core.points import Points, joined
+from pymoo_adaptive.core.seeding import seeded
 from pymoo_adaptive.methods.parts.pareto import non_dominated
-from pymoo_adaptive.study.run import seeded
 
 from .base import Baseline, Values
 

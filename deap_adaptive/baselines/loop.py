@@ -14,10 +14,10 @@ from deap import tools
 
 from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.points import Points, joined
+from pymoo_adaptive.core.seeding import seeded
 from pymoo_adaptive.core.signs import signs_of
 from pymoo_adaptive.core.space import as_numbers
 from pymoo_adaptive.methods.parts.pareto import Archive
-from pymoo_adaptive.study.run import seeded
 
 from .base import Baseline, Values
 from .script import created_classes, fresh_copy, layers, packed

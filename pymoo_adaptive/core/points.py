@@ -181,6 +181,11 @@ class Points:
             return np.minimum(values - values.min(), LARGEST)
 
 
+def first_of_each(X: Array) -> Array:
+    """The numbers of the distinct rows, in their order."""
+    return np.sort(np.unique(X, axis=0, return_index=True)[1])
+
+
 def joined(parts: Sequence[Points]) -> Points:
     """Several `Points` as one, in a time that grows only with their rows."""
     first = parts[0]

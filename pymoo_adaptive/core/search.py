@@ -10,7 +10,7 @@ from .feedback import Feedback, SearchState, extent, perturbation, spread
 from .horizon import ENDLESS, Horizon
 from .method import Method
 from .pending import NO_TICKET, Pending
-from .points import Outputs, Points, joined
+from .points import Outputs, Points, first_of_each, joined
 from .record import Record
 from .space import Array, Space
 from .visited import Repair, Visited
@@ -149,6 +149,7 @@ class Search:
 
         The search must be new. The record is made of `best`.
         """
+        points = points[first_of_each(points.X)]
         self.n_eval, self.generation, self.seconds = n_eval, max(generation - 1, 0), seconds
         self.origin = max(n_eval - len(points), 0), self.generation, seconds
         self.given, self.returned, self.latest = self.given[:0], points or None, points
@@ -294,8 +295,7 @@ class Search:
     def _first_sample(self, n: float) -> Array:
         given, self.given = self.given, self.given[:0]
         if self.visited is not None:
-            _, first = np.unique(given, axis=0, return_index=True)
-            given = given[np.sort(first)]
+            given = given[first_of_each(given)]
             given = given[self.visited.is_new(given)]
         at_hand = len(given) + len(self.returned or ()) + len(self.pending.X)
         missing = max(self.method.first_size() - at_hand, 0)

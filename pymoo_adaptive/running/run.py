@@ -179,11 +179,10 @@ class SearchRun(Run):
         extras = np.array([outcome.outputs for outcome in known.outcomes])
         points = search.points(known.X, values, extras if any(extras) else None)
         points = points if search.returned is None else search.returned + points
-        first = np.sort(np.unique(points.X, axis=0, return_index=True)[1])
         evaluated = {x.tobytes() for x in points.X}
         given = search.given[[x.tobytes() not in evaluated for x in search.given]]
         # The start itself counts as a generation.
-        search.restart(points, points[first], len(known.X), known.n_generations + 1, known.seconds)
+        search.restart(points, points, len(known.X), known.n_generations + 1, known.seconds)
         search.given = given
 
 

@@ -10,7 +10,7 @@ from ..core.points import Outputs, Points
 from ..core.signs import signs_of
 from ..core.space import Array
 from .journal import read_journal
-from .journal_format import COUNTS, OK
+from .journal_format import COUNTS, OK, output_columns
 
 
 @dataclass
@@ -39,7 +39,7 @@ def evaluations_of(source: Any) -> Evaluations:
 def _of_journal(frame: Any) -> Evaluations:
     problem = frame.attrs["problem"]
     sizes = {letter: problem[count] for letter, count in COUNTS.items()}
-    names = [f"{letter}{i}" if n > 1 else letter for letter, n in sizes.items() for i in range(n)]
+    names = [name for letter, n in sizes.items() for name in output_columns(letter, n)]
     values, signs = frame[names].to_numpy(float, copy=True), np.sign(problem["weights"])
     values[:, : len(signs)] *= -signs
     if "status" in frame:

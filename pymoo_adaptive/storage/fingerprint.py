@@ -31,7 +31,7 @@ def data_of(value: Any) -> dict[str, list[str | None]]:
 
 def name_of(value: Any) -> str:
     """A problem's class name or a function's qualified name, through partials and wrappers."""
-    inner = _layers(value)[-1]
+    inner = layers_of(value)[-1]
     with suppress(Exception):
         if isinstance(name := inner.__qualname__, str):
             return name
@@ -63,7 +63,7 @@ def code_of(value: Any) -> str:
     )
 
 
-def _layers(value: Any) -> list[Any]:
+def layers_of(value: Any) -> list[Any]:
     """A callable, and each one that it wraps."""
     layers = [value]
     with suppress(Exception):
@@ -80,7 +80,7 @@ def _without_callback(value: Any, contents: Contents) -> Contents:
 
 
 def _pieces(value: Any) -> dict[str, Any]:
-    layers = _layers(value)
+    layers = layers_of(value)
     pieces: dict[str, Any] = {}
     for layer in layers:
         with suppress(Exception):
@@ -94,7 +94,7 @@ def _pieces(value: Any) -> dict[str, Any]:
 
 def _own_pieces(value: Any) -> dict[str, Any]:
     if isinstance(value, partial):
-        code = getattr(_layers(value)[-1], "__code__", None)
+        code = getattr(layers_of(value)[-1], "__code__", None)
         names = code.co_varnames[: code.co_argcount] if code else ()
         names = names[isinstance(value.func, MethodType) :]
         return value.keywords | {

@@ -6,6 +6,8 @@ from .fingerprint import data_of, fingerprint, name_of
 
 Identity = dict[str, Any]
 
+NEARLY_FREE = 0.01  # seconds for an evaluation, below which a doubtful problem is asked
+
 
 def identity_of(objective: Any, variables: dict[str, Any] | None = None) -> Identity:
     """What sets a problem or function apart, as plain values.

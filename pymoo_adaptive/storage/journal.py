@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .journal_format import COUNTS, collector_paused, header_in, read_stored
+from .journal_format import COUNTS, collector_paused, header_in, output_columns, read_stored
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +71,7 @@ def _as_table(path: str | os.PathLike[str]) -> "pd.DataFrame":
     for letter, count in COUNTS.items():
         n = problem[count]
         table = np.array([row[letter] for row in rows] if n else [], float).reshape(len(rows), n)
-        values |= {f"{letter}{i}" if n > 1 else letter: table[:, i] for i in range(n)}
+        values |= {name: table[:, i] for i, name in enumerate(output_columns(letter, n))}
     last: dict[str, Any] = {name: [row.get(name) for row in rows] for name in _LAST_COLUMNS}
     milliseconds = (np.array(last["started"], float) * 1000).round().astype("int64")
     last["started"] = pd.to_datetime(milliseconds, unit="ms", utc=True)

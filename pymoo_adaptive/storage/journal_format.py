@@ -155,3 +155,8 @@ def _is_row(row: Any, names: set[str], sizes: list[int]) -> bool:
         return [len(F), len(G), len(H)] == sizes and "status" in row and row["x"].keys() == names
     except (TypeError, KeyError, AttributeError):
         return False
+
+
+def output_columns(letter: str, size: int) -> list[str]:
+    """A table's names for the objectives ("F") or for one kind of constraint."""
+    return [letter] if size == 1 else [f"{letter}{index}" for index in range(size)]

@@ -11,7 +11,6 @@ import numpy as np
 from ..core.feedback import Feedback
 from ..core.points import Points, joined
 from ..core.search import Search
-from ..core.space import Array
 from .codec import LostStateError, revived
 
 SPACE = ("low", "high", "integer", "bounded")
@@ -116,12 +115,10 @@ class StoredSearch:
         paid = self.paid
         tables = [paid["best"], *paid["evaluated"]]
         parts = [new.points(rows["X"], rows["values"], rows["extras"]) for rows in tables]
-        points = joined(parts)
-        first: Array = np.sort(np.unique(points.X, axis=0, return_index=True)[1])
         new.rng.bit_generator.state = paid["generator"].bit_generator.state
         if new.feedback is not None:
             name = new.feedback.parameter
             setattr(new.method, name, paid["parameters"][name])
-        new.restart(parts[0], points[first], paid["n_eval"], paid["generation"], paid["seconds"])
+        new.restart(parts[0], joined(parts), paid["n_eval"], paid["generation"], paid["seconds"])
         if new.visited is not None and paid["visited"] is not None:
             new.visited.add(paid["visited"])

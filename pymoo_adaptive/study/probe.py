@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.seeding import seeded
 from ..core.space import Array
+from ..storage.identity import NEARLY_FREE
 from .copies import own_copy
 from .meter import Meter
-from .run import Record, Task, one_thread, outcomes, run, seeded
+from .run import Record, Task, one_thread, outcomes, run
 
-NEARLY_FREE = 0.01  # seconds for an evaluation
 _QUICK_RUN = 2.0  # seconds
 _N_POINTS = 6
 _N_REPEATS = 8  # to measure the noise, where a value differs

@@ -2,11 +2,9 @@
 
 import copy
 import math
-import random
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -16,6 +14,7 @@ from pymoo.core.termination import TerminateIfAny
 from ..adapter.limits import as_termination
 from ..core.interrupts import guard
 from ..core.points import Points
+from ..core.seeding import seeded
 from ..core.space import Array
 from .copies import own_copy
 from .meter import BudgetSpent, Meter
@@ -152,16 +151,3 @@ def _thread_pools() -> Any:
 def one_thread() -> Any:
     """Threaded linear algebra rounds differently, so results would depend on where they ran."""
     return _thread_pools().limit(limits=1, user_api="blas")
-
-
-@contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Seed the global generators for problems and algorithms that use them, and put them back."""
-    states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed % 2**32)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])  # noqa: NPY002

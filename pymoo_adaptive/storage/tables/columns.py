@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.points import Outputs
 from ...core.space import Space
+from ..journal_format import output_columns
 
 _NUMBERED = re.compile(r"([xfgh])(\d*)")
 
@@ -38,7 +39,9 @@ class Schema:
 
     @property
     def output_names(self) -> list[str]:
-        return [name for letter, size in self.sizes.items() for name in _names(letter, size)]
+        return [
+            name for letter, size in self.sizes.items() for name in output_columns(letter, size)
+        ]
 
     def is_heading(self, cell: str) -> bool:
         key = key_of(cell)
@@ -48,10 +51,6 @@ class Schema:
 def key_of(text: str) -> str:
     """What is left of a name without its letter case, spaces and underscores."""
     return re.sub(r"[\s_\u200b\ufeff]|^#", "", unicodedata.normalize("NFKC", text)).casefold()
-
-
-def _names(letter: str, size: int) -> list[str]:
-    return [letter] if size == 1 else [f"{letter}{index}" for index in range(size)]
 
 
 class Columns:
