@@ -196,6 +196,7 @@ class Talkative(da.Firefly):
         (None, da.Firefly(-2, 2, 4), "size=4"),
         (None, da.Firefly(-2, 2, 3, integer=True), "integer="),
         (None, Talkative(-2, 2, 3), "its own update"),
+        (None, da.Firefly(-2, 2, 3, vary=da.Variation(mutate=da.mutLevy)), "has vary="),
         (None, random_pairs, r"Loop\(main\)"),
         (benchmarks.sphere, GA(), "as_problem"),
         (base.Toolbox(), GA(), "as_problem"),

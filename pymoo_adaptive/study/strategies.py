@@ -30,6 +30,11 @@ def check_strategy(name: str, strategy: Any, problems: Mapping[str, Problem]) ->
     """Refuse a strategy that would not run as it was written."""
     if "_search" in vars(strategy):
         raise ValueError(f"The strategy {name!r} has already started: pass a new one.")
+    if strategy.vary is not None:
+        raise ValueError(
+            f"The strategy {name!r} has vary=, which compare would not apply. Pass a function "
+            "that runs it, as deap_adaptive.baselines.Loop(main)."
+        )
     for step in ("generate", "update"):
         owners = [cls for cls in type(strategy).__mro__ if step in vars(cls)]
         if len(owners) > 1 and not is_library(owners[0].__module__):
