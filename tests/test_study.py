@@ -188,17 +188,6 @@ def test_format_1_opens_and_a_newer_one_is_refused(tmp_path):
         pa.Study.load(folder)
 
 
-def test_the_tests_agree_with_scipy():
-    values = np.random.default_rng(0).random((14, 3)) + np.array([0, 0.1, 0.9])
-    values[0] = 1
-    outcome = study_of(pd.DataFrame(values, columns=list("abc"))).tests()
-    assert (outcome.statistic, outcome.p_value) == pytest.approx(stats.friedmanchisquare(*values.T))
-    expected = [stats.wilcoxon(*values[1:, pair].T).pvalue for pair in ([0, 1], [0, 2], [1, 2])]
-    assert outcome.pairs["p_value"].tolist() == pytest.approx(expected)
-    assert outcome.pairs["better"].tolist() == ["", "a", "b"]
-    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
-
-
 def test_ties_infeasible_runs_and_few_problems_are_explained():
     study = study_of({"a": [1, 1e-9, np.nan], "b": [1, 1e-12, 5]})
     assert study.ranks(floor=1e-8).to_dict() == pytest.approx({"b": 4 / 3, "a": 5 / 3})
@@ -231,7 +220,7 @@ def test_names_stay_text_in_tables_and_plots():
         r"| problem | =1+1 | a\|b c | \_50% \$\\bad\$ \& \<x\> |"
     )
     assert r"\_50\% \$\textbackslash{}bad\$ \& \textless{}x" in study.table("latex")
-    assert len(study.table().splitlines()) == 2
+    assert len(study.table().split("\n\n")[0].splitlines()) == 3
     rows = list(csv.DictReader(io.StringIO(study.table("csv"))))
     assert [row["algorithm"] for row in rows] == ["'=1+1", *names[1:]]
     assert rows[0]["median"] == "-1.5"

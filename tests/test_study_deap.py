@@ -228,7 +228,8 @@ def test_a_maximised_study_mirrors_the_minimised_one(tmp_path):
     assert gain.runs["value"].equals(-cost.runs["value"])
     assert gain.curves["value"].equals(-cost.curves["value"])
     assert gain.summary()["lower_quartile"].equals(-cost.summary()["upper_quartile"])
-    assert gain.table().split() == cost.table().replace("-3", "3").replace("-4", "4").split()
+    mirrored = cost.table().replace("-3", "3").replace("-4", "4").replace("Lower", "Higher")
+    assert gain.table().split() == mirrored.split()
     assert gain.ranks(floor=1e-8).to_dict() == {"good": 1, "poor": 2}
     assert gain.tests(over="runs").pairs["better"].tolist() == ["good"]
     assert gain.targets_reached(4).equals(cost.targets_reached(-4))

@@ -21,11 +21,13 @@ def legend_below(ax: "Axes") -> None:
     from matplotlib.transforms import ScaledTranslation
 
     figure: Any = ax.figure.figure
-    if not ax.get_legend_handles_labels()[0]:
+    if not (labels := ax.get_legend_handles_labels()[1]):
         return
     if figure.get_layout_engine() is None:
         ax.legend(fontsize="small")
         return
     below = ax.transAxes + ScaledTranslation(0, -0.45, figure.dpi_scale_trans)
-    legend = ax.legend(loc="upper center", ncols=3, frameon=False, fontsize="small")
+    inches = ax.get_position().width * figure.get_figwidth()
+    columns = max(1, int(inches / (0.55 + 0.07 * max(map(len, labels)))))
+    legend = ax.legend(loc="upper center", ncols=columns, frameon=False, fontsize="small")
     legend.set_bbox_to_anchor((0.5, 0), below)

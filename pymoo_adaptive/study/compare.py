@@ -17,11 +17,12 @@ from ..core.parameters import Number
 from ..core.signs import signs_of
 from ..core.space import as_numbers
 from ..storage.fingerprint import fingerprint
+from .results import RUN_COLUMNS
 from .reuse import Folder, Reused
 from .run import Record, Task, one_thread
 from .store import Cell, Plan, Store
 from .strategies import check_strategy, is_strategy
-from .study import RUN_COLUMNS, Study
+from .study import Study
 from .workers import execute
 
 _FROM_DEAP = {
@@ -80,8 +81,8 @@ def compare(
         Runs the study in place of local processes.
     reference_points : mapping, optional
         The hypervolume's reference point for problems with several objectives, by name and in
-        the objectives' own signs. By default it lies 10% beyond the best front that the study
-        found, and far enough out for every feasible run to score.
+        the objectives' own signs. By default it lies beyond all final fronts of the study, by
+        a tenth of their range.
     termination : Termination or tuple, optional
         A further reason for a run to stop before the budget.
     measures : mapping, optional

@@ -21,7 +21,7 @@ from .meter import BudgetSpent, Meter
 from .strategies import StrategyAlgorithm, is_strategy
 
 Record = dict[str, Any]
-N_FRONTS = 10  # snapshots of a front in a run
+N_FRONTS = 50  # snapshots of a front in a run
 
 
 class Task(NamedTuple):

@@ -3,10 +3,21 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-Rows = Sequence[Sequence[str]]
+from ..core.parameters import Number, OneOf
+
+
+class Best(NamedTuple):
+    """A cell that stands out: in bold or, in plain text, with a star."""
+
+    text: str
+
+
+Rows = Sequence[Sequence[str | Best]]
+DAGGER = "\N{DAGGER}"
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -17,33 +28,56 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    DAGGER: r"\dag{}",
 }
 
 
-def _one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+def check_format(format: str, digits: int) -> None:
+    OneOf((*WRITERS, "csv")).check("format", format)
+    Number(1, whole=True).check("digits", digits)
 
 
-def as_text(rows: Rows) -> str:
-    rows = [[_one_line(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+def number(value: float, digits: int) -> str:
+    """The one notation that suits numbers of every size."""
+    return f"{value:.{digits - 1}e}"
 
 
-def as_markdown(rows: Rows) -> str:
+def _written(rows: Rows, escape: Callable[[str], str], best: str) -> list[list[str]]:
+    def write(cell: str | Best) -> str:
+        if isinstance(cell, Best):
+            return best.format(write(cell.text))
+        return escape(re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", cell))
+
+    return [[write(cell) for cell in row] for row in rows]
+
+
+def as_text(rows: Rows, notes: Sequence[str] = ()) -> str:
+    *cells, below = _written([*rows, notes], str, "{} *")
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return "\n".join([*lines, *[""] * bool(below), *below])
+
+
+def as_markdown(rows: Rows, notes: Sequence[str] = ()) -> str:
     # An underscore inside a word is no emphasis, and reads better unescaped.
-    special = r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])"
-    header, *body = ([re.sub(special, r"\\\g<0>", _one_line(cell)) for cell in row] for row in rows)
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *body])
+    special = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
+    header, *body, below = _written([*rows, notes], partial(special.sub, r"\\\g<0>"), "**{}**")
+    lines = [f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *body]]
+    return "\n".join([*lines, *[""] * bool(below), *below])
 
 
-def as_latex(rows: Rows) -> str:
-    escapes = str.maketrans(_LATEX)
-    header, *body = (
-        " & ".join(_one_line(c).translate(escapes) for c in row) + r" \\" for row in rows
-    )
-    begin = rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}"
-    return "\n".join([begin, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"])
+def as_latex(rows: Rows, notes: Sequence[str] = ()) -> str:
+    """A `tabular` that needs no package."""
+    escapes, n = str.maketrans(_LATEX), len(rows[0])
+    *cells, below = _written([*rows, notes], lambda text: text.translate(escapes), r"\textbf{{{}}}")
+    header, *body = (" & ".join(row) + r" \\" for row in cells)
+    footer = [rf"\multicolumn{{{n}}}{{l}}{{\footnotesize {note}}} \\" for note in below]
+    begin = rf"\begin{{tabular}}{{{'l' * n}}}"
+    lines = [begin, r"\hline", header, r"\hline", *body, r"\hline", *footer, r"\end{tabular}"]
+    return "\n".join(lines)
+
+
+WRITERS = {"text": as_text, "markdown": as_markdown, "latex": as_latex}
 
 
 def as_csv(rows: Sequence[Sequence[Any]]) -> str:

@@ -1,0 +1,64 @@
+"""The axis on which a problem's values are drawn."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...core.space import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WIDE = 30  # values that span this factor get a logarithmic axis
+_NARROWEST = 1e-5  # of the values, since an axis of fewer shows only rounding errors
+_MOST_DECADES = 24  # what lies further below the largest value is drawn next to 0
+
+
+class Scale(NamedTuple):
+    """`sign` turns a value into a loss, of which less is better."""
+
+    quantity: str
+    sign: int
+    optimum: float | None
+    floor: float | None
+
+    @property
+    def falls(self) -> bool:
+        return self.sign > 0 or self.optimum is not None
+
+    def shown(self, losses: Array) -> Array:
+        """The values or their gaps to the optimum, and NaN where there is none."""
+        values = self.sign * losses if self.optimum is None else losses - self.sign * self.optimum
+        if self.falls and self.floor is not None:
+            values = np.maximum(values, self.floor)
+        return np.where(np.isfinite(losses), values, np.nan)
+
+    def set_up(self, ax: "Axes", values: Array) -> None:
+        """Label the vertical axis, and give it decades if the drawn `values` span them."""
+        ax.set_ylabel(self.quantity if self.optimum is None else "gap to the optimum")
+        direction = f"{'lower' if self.falls else 'higher'} is better"
+        style: Any = {"rotation": 90, "va": "center", "color": "0.35", "fontsize": "small"}
+        ax.text(1.015, 0.5, direction, transform=ax.transAxes, **style)
+        values = values[np.isfinite(values)]
+        if not len(values):
+            ax.text(0.5, 0.5, "no feasible point", ha="center", transform=ax.transAxes)
+            ax.set_yticks([])
+            return
+        if self.falls and self.floor is not None and values.min() <= self.floor:
+            ax.axhline(self.floor, color="grey", linestyle=":", linewidth=1, zorder=1)
+        if np.ptp(values) < (least_span := _NARROWEST * abs(values[0])):
+            ax.set_ylim(values[0] - least_span, values[0] + least_span)
+        if ax.get_yscale() == "linear":
+            ax.ticklabel_format(axis="y", useOffset=False)
+        sizes = np.abs(values[values != 0])
+        if not (self.falls and len(sizes) and sizes.max() > _WIDE * sizes.min()):
+            return
+        if values.min() > 0:
+            ax.set_yscale("log")
+        elif -values.min() * _WIDE < values.max():
+            # A logarithmic axis has no place for 0, where a curve would vanish.
+            top = np.log10(sizes.max())
+            least = np.floor(max(np.log10(max(sizes.min(), -values.min())), top - _MOST_DECADES))
+            ax.set_yscale("symlog", linthresh=10**least, linscale=max(1, (top - least) / 8))
+            ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+            ax.set_ylim(values.min() - 0.4 * 10**least, 3 * values.max())
