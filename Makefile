@@ -20,6 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports --no-cache
 
 docs: $(VENV)/.installed-docs
+	rm -rf docs/api
 	$(BIN)/python -m sphinx -q -W --keep-going docs build/docs
 
 # Installs the peers. docs/benchmarks.md lists the commands.

@@ -1,5 +1,6 @@
 """What feedback does for pymoo's own algorithms, and the surrogate screen for a DEAP GA."""
 
+import copy
 import random
 from collections.abc import Callable
 from typing import Any
@@ -11,14 +12,16 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.operators.mutation.pm import PM
+from pymoo.optimize import minimize
 
 from deap_adaptive import SurrogateScreen
-from pymoo_adaptive import Feedback
+from pymoo_adaptive import Callbacks, Feedback, Trace, plot_search_state
 from pymoo_adaptive.problems import ThesisProblem
 
 from .common import Command, medians, run_parts
 from .peers import Peer
 
+BUDGET = 4000
 PROBLEMS = {
     f: ThesisProblem(f, 10, shifted=True) for f in ("sphere", "rosenbrock", "rastrigin", "ackley")
 }
@@ -49,13 +52,23 @@ STEERED: dict[str, tuple[Any, Callable[..., Any], list[float], Feedback]] = {
 
 
 def feedback(command: Command) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, grid = plt.subplots(2, 3, figsize=(11, 6), sharex=True, layout="constrained")
     tables = []
-    for name, (default, build, values, controller) in STEERED.items():
+    for panels, (name, (default, build, values, controller)) in zip(
+        grid.T, STEERED.items(), strict=True
+    ):
         variants = {"Default": default, "Feedback": build(values[2], callback=controller)}
         fixed = {str(value): build(value) for value in values}
-        table = medians(
-            command.compare("steering", PROBLEMS, variants | fixed, 4000, 15 if command.full else 3)
-        )
+        seeds = 15 if command.full else 5
+        study = command.compare("steering", PROBLEMS, variants | fixed, BUDGET, seeds)
+        table = medians(study)
+        for panel, (variant, algorithm) in zip(panels, variants.items(), strict=True):
+            runs = study.runs.query(f"problem == 'rastrigin' and algorithm == '{variant}'")
+            median_seed = runs.sort_values("value")["seed"].iloc[seeds // 2]
+            value = _draw_run(panel, algorithm, int(median_seed))
+            panel.set_title(f"{name}, {variant.lower()}: best value {value:.3g}", fontsize="medium")
         table["Best fixed"], table["Median fixed"] = (
             table[list(fixed)].min(axis=1),
             table[list(fixed)].median(axis=1),
@@ -64,6 +77,19 @@ def feedback(command: Command) -> None:
             table.drop(columns=list(fixed)).rename(lambda problem, n=name: f"{n}, {problem}")
         )
     command.publish("steering", pd.concat(tables))
+    lines = {line.get_label(): line for panel in grid.flat for line in panel.lines}
+    figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=5, frameon=False)
+    command.save("pymoo_feedback", figure)
+
+
+def _draw_run(panel: Any, algorithm: Any, seed: int) -> float:
+    algorithm, trace = copy.deepcopy(algorithm), Trace()
+    watched = Callbacks(algorithm.callback, trace)
+    result = minimize(
+        PROBLEMS["rastrigin"], algorithm, ("n_eval", BUDGET), seed=seed, callback=watched
+    )
+    plot_search_state(trace, panel).get_legend().remove()
+    return result.F[0]
 
 
 class ScreenedGA(Peer):

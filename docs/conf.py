@@ -1,14 +1,21 @@
 """Sphinx's settings for `make docs`."""
 
 import inspect
+import sys
+from pathlib import Path
 from typing import Any
 
 from pymoo_adaptive import __version__
 from pymoo_adaptive.core.parameters import Checked
 
+sys.path.insert(0, str(Path(__file__).with_name("_extensions")))
+
 project = "pymoo-adaptive"
 release = __version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+extensions += ["api_links", "mathml"]
+html_math_renderer = "mathml"
+templates_path = ["_templates"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_typehints = "none"
@@ -18,6 +25,7 @@ napoleon_use_ivar = True
 napoleon_use_param = False  # keeps parameters that share a description on one line
 default_role = "literal"
 html_theme = "furo"
+html_title = f"{project} {release}"
 html_show_copyright = False
 
 

@@ -64,6 +64,9 @@ res = minimize(
     journal=journal,
     progress=True,
 )
-print(f"{type(res.algorithm).__name__} found {res.X}, with the mass {res.F}")
+print("A beam of {material}, {width:.3f} by {height:.3f} m:".format(**res.X), f"{res.F[0]:.1f} kg")
 print(read_journal(journal)["status"].value_counts().to_string())
-plot_run(journal).figure.savefig(HOME / "run.png")
+
+ax = plot_run(journal)
+ax.set_ylabel("mass in kg")
+ax.figure.savefig("simulator.png")

@@ -7,7 +7,7 @@ from sklearn.datasets import load_diabetes
 from sklearn.model_selection import cross_val_score
 from sklearn.svm import SVR
 
-from pymoo_adaptive import LogReal, as_problem, minimize
+from pymoo_adaptive import AdaptiveSurrogateSearch, LogReal, as_problem, minimize, plot_run
 
 features, progression = load_diabetes(return_X_y=True)
 SETTINGS = {
@@ -23,5 +23,12 @@ def error(settings: dict[str, Any]) -> float:
     return -cross_val_score(SVR(**settings), features, progression, cv=3, scoring=scoring).mean()
 
 
-res = minimize(as_problem(error, vars=SETTINGS), termination=("n_eval", 40), seed=1)
-print(f"{type(res.algorithm).__name__} chose {res.X}, with a mean squared error of {res.F[0]:.0f}")
+problem = as_problem(error, vars=SETTINGS)
+res = minimize(problem, AdaptiveSurrogateSearch(), ("n_eval", 40), seed=1, save_history=True)
+print(f"A mean squared error of {res.F[0]:.0f}, with:")
+for name, value in res.X.items():
+    print(f"  {name} = {value}")
+
+ax = plot_run(res)
+ax.set(xlabel="trial", ylabel="mean squared error")
+ax.figure.savefig("tune_model.png")

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from .trace import Trace
     from .variables import LogReal
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FPOMOPSO",
     "MOPSO",

@@ -18,12 +18,10 @@ from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
-from scipy import stats
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
 from pymoo_adaptive.storage.fingerprint import fingerprint
-from pymoo_adaptive.study.statistics import holm
 from pymoo_adaptive.study.store import Plan
 
 from .support import Objective, Watched, bowl

@@ -16,8 +16,10 @@ def progress_bar(run: Run, seconds: float) -> Iterator[Callable[[int, float], No
     limits = run.limits()[0]
     first_share = limits.progress(*run.standing()[:2], seconds)
     style = {"length": 12, "stats": False, "elapsed": False, "receipt_text": True}
+    # A log file gets only the last line, since every frame of a run of days would fill it.
+    live = sys.stdout.isatty() or "ipykernel" in sys.modules
     with alive_bar(
-        manual=True, enrich_print=False, force_tty=True, file=sys.stdout, refresh_secs=0.2, **style
+        manual=True, enrich_print=False, force_tty=live, file=sys.stdout, refresh_secs=0.2, **style
     ) as bar:
 
         def show(n_failed: int, now: float) -> None:

@@ -33,7 +33,7 @@ class AdaptiveSearchParameters(Scheduled):
         it, the search waits for the whole of each batch.
     noisy : bool
         Say that a point gives another value each time. The result is then the evaluated point
-        that is believed best, with the mean of the values that it gave. Rounded output and
+        that is most likely best, with the mean of the values that it gave. Rounded output and
         jitter in the last digits need no option.
 
     References

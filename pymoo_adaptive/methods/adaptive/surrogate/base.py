@@ -32,7 +32,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
         the search waits for the whole of each batch.
     noisy : bool
         Say that a point gives another value each time. The result is then the evaluated point
-        that is believed best, with the mean of the values that it gave, and a point may be
+        that is most likely best, with the mean of the values that it gave, and a point may be
         evaluated again. For one objective.
 
     References
