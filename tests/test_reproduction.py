@@ -10,7 +10,7 @@ from benchmarks.papers import cells, lockstep
 from pymoo_adaptive.problems import ThesisProblem
 
 CUCKOO = {"alpha": 0.1, "bounded": False}
-DIFFERENCE = {"updating": "immediate", "bounded": False}
+DIFFERENCE = {"shared_factors": True, "bounded": False}
 
 
 @pytest.mark.parametrize(

@@ -86,6 +86,14 @@ def test_difference_step():
     assert method.population.x.ravel().tolist() == [0.0, 0.2, 1.0]
 
 
+@pytest.mark.parametrize(("shared", "n_different"), [(False, 12), (True, 3)])
+def test_shared_factors_differ_only_between_variables(shared, n_different):
+    x, rng = np.zeros((4, 3)), np.random.default_rng(0)
+    steps = moves.difference_step(rng, x, x, x + 1, 1.2, 2.0, shared_factors=shared)
+    assert len(np.unique(steps)) == n_different
+    assert len(np.unique(steps[0])) == 3
+
+
 def test_better_points_are_strictly_better_and_all_reachable():
     key, rows = np.array([3.0, 1, 1, 2]), np.repeat(np.arange(4), 100)
     picks = moves.pick_better(np.random.default_rng(0), key, rows).reshape(4, -1)

@@ -1,6 +1,6 @@
 """Many runs of the thesis's own two methods at once, so that its tables take minutes, not days.
 
-Both move one point at a time, so a run's time goes into Python's calls. Here each call serves every
+Their populations are small, so a run's time goes into Python's calls. Here each call serves every
 run. The moves and the feedback are the library's, and a test checks that one run here finds the
 same value as the class does.
 """
@@ -65,18 +65,21 @@ def cuckoo_search(runs: Runs, budget: int, alpha: float) -> Array:
 
 
 def difference_search(runs: Runs, budget: int, alpha: float) -> Array:
-    """Each run's best value, with immediate updating."""
-    rng, (n, size, _), steps = runs.rng, runs.x.shape, np.empty_like(runs.x)
-    for n_eval in range(size + 1, budget + 1):
-        row = (n_eval - 1) % size
-        rows, x = np.full(n, row), runs.x[:, row]
-        n_better = (runs.f < runs.f[:, row, None]).sum(axis=1)
-        better = runs.f.argsort(axis=1)[runs.each, moves.pick(rng, n_better, n)]
-        better = runs.x[runs.each, np.where(n_better, better, row)]
-        other = runs.x[runs.each, moves.pick_other(rng, size, rows)]
-        step = moves.difference_step(rng, x, better, other, alpha, runs.beta[:, None])
-        steps[:, row], trials = step, x + step
-        runs.challenge(rows, trials, runs.evaluate(trials))
-        if runs.feedback and row == size - 1:
+    """Each run's best value, with `shared_factors`."""
+    rng, (n, size, dims), each = runs.rng, runs.x.shape, runs.each[:, None]
+    rows, all_rows = np.arange(size), np.tile(np.arange(size), n)
+    for n_eval in range(2 * size, budget + 1, size):
+        x, f = runs.x, runs.f
+        n_better = (f[:, None] < f[:, :, None]).sum(axis=2)
+        picks = moves.pick(rng, n_better.ravel(), n * size).reshape(n, size)
+        better = x[each, np.where(n_better, f.argsort(axis=1, kind="stable")[each, picks], rows)]
+        other = x[each, moves.pick_other(rng, size, all_rows).reshape(n, size)]
+        beta = runs.beta[:, None, None]
+        steps = moves.difference_step(rng, x, better, other, alpha, beta, shared_factors=True)
+        trials = x + steps
+        values = runs.evaluate(trials.reshape(-1, dims)).reshape(n, size)
+        wins = values < f
+        x[wins], f[wins] = trials[wins], values[wins]
+        if runs.feedback:
             runs.steer(steps, n_eval / budget)
     return runs.f.min(axis=1)

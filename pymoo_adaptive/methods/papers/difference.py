@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from pymoo_adaptive.core.feedback import Feedback, Scheduled
 from pymoo_adaptive.core.method import Proposal
-from pymoo_adaptive.core.parameters import count, number
+from pymoo_adaptive.core.parameters import count, flag, number
 
 from ..parts.moves import difference_step, pick_better, pick_other
 from ..parts.updating import UpdatingMethod, UpdatingParameters
@@ -24,6 +24,9 @@ class DifferenceSearchParameters(UpdatingParameters):
         The strength of the pull towards a better point.
     beta : float
         The size of the random difference. Higher values keep the search wider.
+    shared_factors : bool
+        Whether the points that move together scale their differences by the same random factors,
+        one for each variable. This is a fit to the thesis's tables, and usually does worse.
 
     References
     ----------
@@ -34,6 +37,7 @@ class DifferenceSearchParameters(UpdatingParameters):
     _: KW_ONLY
     alpha: float = number(1.2)
     beta: float = number(1.4)
+    shared_factors: bool = flag(False)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -60,4 +64,5 @@ class DifferenceSearchMethod(DifferenceSearchParameters, UpdatingMethod):
         x = points[self.rows]
         better = points[pick_better(self.rng, self.population.key, self.rows)]
         other = points[pick_other(self.rng, self.pop_size, self.rows)]
-        return x, x + difference_step(self.rng, x, better, other, self.alpha, self.beta)
+        factors = self.alpha, self.beta, self.shared_factors
+        return x, x + difference_step(self.rng, x, better, other, *factors)

@@ -48,14 +48,22 @@ def levy_step(rng: Generator, shape: tuple[int, ...], beta: Any, scale: Any = No
 
 
 def difference_step(
-    rng: Generator, x: Array, better: Array, other: Array, alpha: float, beta: Any
+    rng: Generator,
+    x: Array,
+    better: Array,
+    other: Array,
+    alpha: float,
+    beta: Any,
+    shared_factors: bool = False,
 ) -> Array:
     """A pull towards a better point plus a jitter as wide as the population (Kumagai, eq. 6.1)."""
-    pull, jitter = rng.random(x.shape), rng.random(x.shape)
+    pull = rng.random(x.shape)
+    phi = rng.random((*x.shape[:-2], 1, x.shape[-1]) if shared_factors else x.shape)
     pull *= better - x
     pull *= alpha
-    jitter -= 0.5
-    jitter *= other - x
+    phi -= 0.5
+    jitter = other - x
+    jitter *= phi
     jitter *= beta
     return np.add(pull, jitter, out=pull)
 
