@@ -69,25 +69,8 @@ def values_after(study: Study, n_eval: int, statistic: str) -> pd.DataFrame:
     return runs.groupby(cell, sort=False).agg(statistic).unstack(sort=False)
 
 
-def scores(study: Study) -> pd.DataFrame:
-    """The share of BBOB's 51 targets that each algorithm reaches, and its mean rank."""
-    table = {"BBOB, share of targets": study.targets_reached(optimum=0).iloc[-1]}
-    table["Mean rank"] = study.ranks(FLOOR)
-    return pd.DataFrame(table).sort_values("Mean rank").rename_axis("")
-
-
 def run_parts(description: str | None, *parts: Callable[[Command], None]) -> None:
     command = Command(description, [part.__name__ for part in parts])
     for part in parts:
         if part.__name__ in command.parts:
             part(command)
-
-
-def side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """Several `scores` as columns, each cell with the share of targets and then the mean rank."""
-    return pd.DataFrame(
-        {
-            name: table.apply(lambda row: "{:.3f} ({:.2f})".format(*row), axis=1)
-            for name, table in tables.items()
-        }
-    )

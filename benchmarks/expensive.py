@@ -27,15 +27,13 @@ SEVEN_FUNCTIONS = [f"cec2013 F{n} d50" for n in (1, 2, 6, 11, 14, 17, 22)]
 
 
 def few_variables(command: Command) -> None:
-    columns, times = {}, {}
+    columns = {}
     for n_var, n_instances in [(5, 2), (10, 2), (20, 1)]:
         problems = bbob_names(n_var, 5 if command.full else n_instances)
         runs = errors(command, OURS | PEERS, problems, 20 * n_var)
-        by_algorithm = runs.groupby("algorithm", sort=False)
-        shares, ranks = by_algorithm["share"].mean(), mean_ranks(runs)
+        shares, ranks = runs.groupby("algorithm", sort=False)["share"].mean(), mean_ranks(runs)
         columns[f"D = {n_var}, {20 * n_var}"] = shares.combine(ranks, "{:.3f} ({:.2f})".format)
-        times[f"ms, D = {n_var}"] = by_algorithm["ms"].median()
-    command.publish("expensive bbob", pd.DataFrame(columns | times).rename_axis(""))
+    command.publish("expensive bbob", pd.DataFrame(columns).rename_axis(""))
 
 
 def fifty_variables(command: Command) -> None:
@@ -53,7 +51,6 @@ def beside_dycors(command: Command) -> None:
     runs = errors(command, algorithms, SEVEN_FUNCTIONS, 1000, 5 if command.full else 1)
     table = median_errors(runs, function_of(runs))
     table.loc["Mean rank"] = mean_ranks(runs)
-    table.loc["ms for each evaluation"] = runs.groupby("algorithm")["ms"].median()
     command.publish("expensive cec", table)
 
 
@@ -62,7 +59,7 @@ def ablation(command: Command) -> None:
     algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
     runs = errors(command, algorithms, bbob_names(10, 5 if command.full else 2), 200)
     columns = {"BBOB, share of targets": gains(runs, "share", NAME)}
-    runs = errors(command, algorithms, SEVEN_FUNCTIONS, 1000, 5 if command.full else 2)
+    runs = errors(command, algorithms, SEVEN_FUNCTIONS, 1000, 5 if command.full else 1)
     runs["digits"] = -np.log10(runs["error"])
     columns["CEC 2013, -log10 of the error"] = gains(runs, "digits", NAME)
     runs = errors(command, algorithms, INEQUALITIES, 200, 5 if command.full else 3)

@@ -11,6 +11,7 @@ from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch
 from pymoo_adaptive.problems import THESIS_FUNCTIONS
+from pymoo_adaptive.study.plots.curves import draw_targets
 from pymoo_adaptive.study.targets import share_reached
 
 from .ablation import SearchWithout
@@ -49,8 +50,6 @@ def main_table(command: Command) -> None:
 
 
 def _plot_targets(command: Command, runs: pd.DataFrame) -> None:
-    from pymoo_adaptive.study.plots import draw_targets
-
     curves = runs.groupby("algorithm", sort=False)["curve"]
     shares = {name: share_reached(np.array(list(rows))).mean(axis=0) for name, rows in curves}
     ax = draw_targets(pd.DataFrame(shares, index=CURVE * BUDGET), list(shares), None)
@@ -112,12 +111,12 @@ def ablation(command: Command) -> None:
     parts += ["restarts", "SHADE"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {}
-    for budget, instances in [(2000, 9), (BUDGET, 9 if command.full else 3)]:
+    for budget, instances in [(2000, 9), (BUDGET, 9 if command.full else 2)]:
         runs = errors(command, algorithms, bbob_names(10, instances), budget)
         columns[f"BBOB, {budget:,}"] = gains(runs, "share", NAME)
-    runs = three_seeds(command, algorithms, cec_names(2017, 10))
+    runs = errors(command, algorithms, cec_names(2017, 10), BUDGET, 15 if command.full else 1)
     columns["CEC 2017"] = gains(runs, "share", NAME)
-    runs = errors(command, algorithms, CONSTRAINED, BUDGET, 15 if command.full else 2)
+    runs = errors(command, algorithms, CONSTRAINED, BUDGET, 15 if command.full else 1)
     columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
     table = pd.DataFrame(columns).loc[list(algorithms)]
     command.publish("search ablation", table.rename(index=lambda n: n.removeprefix("without ")))
