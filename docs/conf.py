@@ -25,6 +25,7 @@ napoleon_use_ivar = True
 napoleon_use_param = False  # keeps parameters that share a description on one line
 default_role = "literal"
 html_theme = "furo"
+html_theme_options = {"light_css_variables": {"code-font-size": "72%"}}  # 100 columns fit
 html_title = f"{project} {release}"
 html_show_copyright = False
 
