@@ -116,6 +116,8 @@ def test_the_three_panels_show_the_state_the_parameter_and_the_best():
     assert np.array_equal(best.lines[0].get_xydata(), frame[["n_eval", "best"]])
     with pytest.raises(ValueError, match="three axes"):
         pa.plot_trace(frame, state)
+    solved = frame[:3].assign(best=[1, 1e-6, 0])
+    assert pa.plot_trace(solved)[2].get_yscale() == "symlog"
 
 
 def test_levy_mutation_scales_with_the_range_and_works_in_nsga2():

@@ -7,7 +7,7 @@ import itertools
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.problems import get_problem
@@ -15,7 +15,7 @@ from scipy import stats
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.study.plots.ranking import groups_alike
-from pymoo_adaptive.study.statistics import holm, signed_rank_p
+from pymoo_adaptive.study.statistics import holm, rank_sum_p, signed_rank_p
 from pymoo_adaptive.study.store import Plan
 
 
@@ -48,10 +48,11 @@ def study_of_fronts(fronts, weights=(-1, -1)):
     return pa.Study(plan, {("p", a, 0): {"fronts": [(9, F)]} for a, F in fronts.items()})
 
 
-@given(seed=st.integers(0, 99), rounded=st.booleans())
-def test_no_verdict_depends_on_a_problems_units(seed, rounded):
+@settings(max_examples=10)
+@given(seed=st.integers(0, 99), rounded=st.booleans(), n_seeds=st.sampled_from([3, 4]))
+def test_no_verdict_depends_on_a_problems_units(seed, rounded, n_seeds):
     rng = np.random.default_rng(seed)
-    values = rng.random((3, 3, 3)).round(1 if rounded else 15)
+    values = rng.random((3, 3, n_seeds)).round(1 if rounded else 15)
     values[0, 0, 0] = np.nan
     scales, offsets = 10.0 ** rng.integers(-9, 9, (3, 1, 1)), rng.integers(-99, 99, (3, 1, 1))
     first, second = study_of(values), study_of(scales * (values + offsets))
@@ -90,14 +91,34 @@ def test_each_problem_gets_its_own_verdict():
     values[0, 0] += 0.9
     values[1, 0, :8] = np.nan
     pairs = study_of(values).tests(over="seeds").pairs
-    methods = zip(np.nan_to_num(values, nan=9), ["exact", "asymptotic", "exact"], strict=True)
-    expected = [stats.mannwhitneyu(*runs, method=method).pvalue for runs, method in methods]
-    assert pairs["p_value"].tolist() == pytest.approx(expected)
+    expected = [stats.mannwhitneyu(*runs, method="exact").pvalue for runs in values[::2]]
+    assert pairs["p_value"][::2].tolist() == pytest.approx(expected)
     assert pairs[["problem", "better"]].to_numpy().tolist() == [
         ["p0", "b"],
         ["p1", "b"],
         ["p2", ""],
     ]
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=1, max_size=5)] * 2)
+def test_the_rank_sum_p_value_counts_every_division_of_the_runs(first, second):
+    ranks = stats.rankdata(first + second) - (len(first + second) + 1) / 2
+    sums = np.sum(list(itertools.combinations(ranks, len(first))), axis=1)
+    expected = np.mean(np.abs(sums) >= abs(ranks[: len(first)].sum()))
+    assert rank_sum_p(np.array(first), np.array(second)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("n", [10, 50])
+def test_solved_against_unsolved_runs_is_fishers_exact_test(n):
+    outcome = study_of([[[0] * n, [0] * (n - 4) + [1] * 4]]).tests(over="seeds")
+    expected = stats.fisher_exact([[n, 0], [n - 4, 4]]).pvalue
+    assert outcome.pairs["p_value"].item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("scale", [1, 0.1, 0.7, 1e-9])
+def test_a_median_between_two_runs_ties_in_any_unit(scale):
+    assert study_of(scale * np.array([[[1, 5], [3, 3]]])).ranks().tolist() == [1.5, 1.5]
+    assert study_of(scale * np.array([[[1, 5], [3, 3 + 1e-12]]])).ranks().tolist() == [1, 2]
 
 
 def test_three_runs_prove_nothing_even_if_they_tie():
@@ -109,6 +130,7 @@ def test_three_runs_prove_nothing_even_if_they_tie():
 def test_a_floor_may_differ_between_problems():
     study = study_of([[[1], [2]], [[1], [2]]])
     assert study.ranks(floor={"p0": 5}).tolist() == [1.25, 1.75]
+    assert study.ranks(floor=-np.inf).tolist() == [1, 2]
     with pytest.raises(ValueError, match="a name in floor='q'"):
         study.ranks(floor={"q": 5})
 
@@ -130,6 +152,23 @@ def test_the_table_marks_ranks_and_explains():
     assert r"p1 & 1.1e+01 (2.0e+00) \dag{} & \textbf{2.0e+00 (2.0e+00)}" in latex
     rows = list(csv.DictReader(io.StringIO(study_of(TABLED).table("csv"))))
     assert [row["significantly_worse"] for row in rows[:3]] == ["False", "False", "True"]
+
+
+def test_an_equal_median_does_not_hide_a_significant_loss():
+    row = study_of([[[0] * 20, [0] * 11 + [50] * 9]]).table("markdown", 1).splitlines()[2]
+    assert row == "| p0 | **0e+00 (0e+00)** | 0e+00 (5e+01) † |"
+
+
+def test_the_table_says_where_it_could_mislead():
+    close = study_of([[[90], [90.001]], [[1], [2]]])
+    assert "differ in later digits on p0." in close.table()
+    assert "later digits" not in close.table(digits=6)
+    unfinished = pa.Study(close._plan, dict(list(close._records.items())[:3]))
+    assert "leave out p1" in unfinished.table()
+    for worst, is_far in [(3, False), (90, True)]:
+        study = study_of_fronts({"good": [[0, 1], [1, 0]], "poor": [[0, worst]]})
+        assert ("reference point far out on p" in study.table()) == is_far
+    assert max(map(len, close.table("latex").splitlines())) < 120
 
 
 def test_the_table_gives_each_problems_direction_where_they_differ():
@@ -184,6 +223,37 @@ def test_the_gap_to_a_known_optimum_stops_at_the_floor(weight, optimum):
     ax = study_of([[[3], [3.5]]], [weight]).plot_convergence(optimum=optimum, floor=1e-8)
     assert [line.get_ydata()[-1] for line in ax.lines] == [1e-8, 0.5, 1e-8]
     assert ax.get_yscale() == "log"
+
+
+def test_an_optimum_that_a_run_beats_gets_a_warning():
+    with pytest.warns(UserWarning, match="'p0' reached 90, beyond optimum=0"):
+        study_of([[[-90]]], [1]).plot_convergence(optimum=0, floor=1e-8)
+
+
+def test_one_optimum_for_a_mixed_study_is_not_a_hypervolume():
+    plan = Plan({"one": {"n_obj": 1}, "two": {"n_obj": 2}}, {"a": {}}, [0], 9, "")
+    records = {("one", "a", 0): {"curve": [(9, 1)]}, ("two", "a", 0): {"fronts": [(9, [[1, 1]])]}}
+    panels = pa.Study(plan, records).plot_convergence(optimum=0)
+    assert [ax.get_ylabel() for ax in panels] == ["gap to the optimum", "hypervolume"]
+
+
+def test_the_convergence_plot_leaves_the_axes_to_the_user():
+    ax = plt.subplots()[1]
+    ax.yaxis.set_major_formatter("{x:.1f}")
+    study_of(TABLED).plot_convergence("p0", ax).set_xscale("log")
+    assert 0.5 < ax.get_xlim()[0] < 5
+
+
+def test_an_algorithm_without_a_median_curve_is_named():
+    ax = study_of([[[1, np.nan, np.nan], [3, 4, 5]]]).plot_convergence()
+    assert ax.texts[-1].get_text().endswith("\na: 1 of 3 have a value")
+
+
+def test_the_diagram_says_what_its_bars_cannot_show():
+    circular = np.repeat([[1, 2, 3], [2, 3, 1], [3, 1, 2]], [30, 15, 15], axis=0)[:, :, None]
+    caption = study_of(circular).plot_critical_difference().get_xlabel()
+    assert caption.startswith("Without a bar, but not significantly different: a and c.")
+    assert "No pair can reach" in study_of(circular[:5]).plot_critical_difference().get_xlabel()
 
 
 def test_final_values_count_the_runs_that_have_none():

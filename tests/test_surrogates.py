@@ -89,9 +89,11 @@ def test_the_classifier_gets_its_settings(options, n_points, C, gamma, monkeypat
     assert seen == [(n_points, C, gamma)]
 
 
-def test_the_classifier_cannot_learn_from_more_points_than_are_kept():
+def test_the_classifier_needs_both_classes_and_no_more_points_than_are_kept():
     with pytest.raises(ValueError, match="max_training=1200"):
         HybridSurrogatePSOMethod(n_training=1201)
+    with pytest.raises(ValueError, match="exceed half of pop_size=20"):
+        HybridSurrogatePSOMethod(n_training=10)
 
 
 def test_the_rbf_copes_with_duplicates_and_points_on_a_line():

@@ -102,8 +102,14 @@ def plot_trace(trace: Any, axes: "Sequence[Axes] | None" = None) -> "list[Axes]"
         parameter.set_yticks([])
     best.plot(frame["best"], color="tab:green", drawstyle="steps-post")
     best.set(xlabel=frame.index.name, ylabel="best value")
-    if 0 < 100 * frame["best"].min() < frame["best"].max():
-        best.set_yscale("log")
+    lowest, least_positive = frame["best"].min(), frame["best"][frame["best"] > 0].min()
+    if lowest >= 0 and 100 * least_positive < frame["best"].max():
+        if lowest > 0:
+            best.set_yscale("log")
+        else:  # a logarithmic axis has no place for 0
+            best.set_yscale("symlog", linthresh=max(least_positive, 1e-24 * frame["best"].max()))
+            best.yaxis.get_major_locator().set_params(numticks=4)
+            best.set_ylim(bottom=-0.5 * best.yaxis.get_transform().linthresh)
     return [state, parameter, best]
 
 

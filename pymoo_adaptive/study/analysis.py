@@ -9,7 +9,7 @@ from ..core.parameters import Number, OneOf
 from ..core.space import Array, as_numbers
 from . import report, statistics, tables
 from .meter import checkpoints_of
-from .results import NAMES, Results, quartiles
+from .results import NAMES, Results, quartiles, rounding_of_median
 from .statistics import Significance
 from .targets import DEFAULT_GAPS, share_reached
 
@@ -63,6 +63,7 @@ class Analysis(Results):
             return tables.as_csv([list(summary), *summary.to_numpy().tolist()])
         rows = report.rows_of(summary, self._plan, digits)
         notes = report.notes_of(summary, self._plan, "*" if format == "text" else "Bold", tests)
+        notes += report.cautions(summary, digits, self._with_far_references())
         return tables.WRITERS[format](rows, notes)
 
     def ranks(self, floor: Any = None) -> "pd.Series":
@@ -87,7 +88,7 @@ class Analysis(Results):
         over : {"problems", "runs", "seeds"}
             With "problems" or "runs" there is one verdict for the whole study, by Friedman's test
             and then Wilcoxon's signed-rank test. The first pairs each problem's medians, and needs
-            six problems or more. The second pairs the runs with the same problem and seed, and
+            at least six problems. The second pairs the runs with the same problem and seed, and
             speaks only of these problems. With "seeds" each problem has a verdict of its own, by
             the Mann-Whitney test.
         floor : float or mapping, optional
@@ -125,7 +126,7 @@ class Analysis(Results):
 
         gaps = DEFAULT_GAPS if gaps is None else as_numbers("gaps", gaps)
         best = self._losses().groupby("problem")["loss"].min().replace(np.inf, 0).to_dict()
-        for name, value in self._by_problem("optimum", optimum).items():
+        for name, value in self._optima(optimum).items():
             best[name] = self._sign(name) * value
         n_eval = checkpoints_of(self._plan.budget)
         shares: dict[str, list[Array]] = {}
@@ -143,8 +144,13 @@ class Analysis(Results):
             groups[column].agg(lambda values: quartiles(values.to_numpy())[1]).unstack().dropna()
             for column in ("loss", "violation")
         )
+        slack: Any = 0
+        if over == "problems":
+            slack = groups["loss"].agg(rounding_of_median).unstack().reindex_like(losses)
+        lowest, highest = (losses - slack).to_numpy(), (losses + slack).to_numpy()
+        n_ahead = (highest[:, None] < lowest[:, :, None]).sum(axis=2)
         # Violation only breaks the ties among results that have no value.
-        order = losses.rank(axis=1, method="min") + violations.rank(axis=1) / (losses.shape[1] + 1)
+        order = n_ahead + violations.rank(axis=1) / (losses.shape[1] + 1)
         names = [name for name in self._plan.algorithms if name in losses]
         return losses[names], order.rank(axis=1)[names]
 

@@ -17,14 +17,18 @@ def marked(summary: "pd.DataFrame", ranks: "pd.DataFrame", pairs: "pd.DataFrame"
     rank = [ranks.at[cell] if cell[0] in ranks.index else math.nan for cell in cells]
     summary = summary.assign(rank=rank).astype({"rank": float})
     leads = summary["rank"] == summary.groupby("problem")["rank"].transform("min")
-    summary["best"] = leads & summary["median"].map(math.isfinite).astype(bool)
-    best = {cell for cell, is_best in zip(cells, summary["best"], strict=True) if is_best}
+    leads &= summary["median"].map(math.isfinite).astype(bool)
+    best = {cell for cell, is_best in zip(cells, leads, strict=True) if is_best}
     beaten = {
         (pair.problem, pair.second if pair.better == pair.first else pair.first)
         for pair in pairs.itertuples()
         if pair.better and (pair.problem, pair.better) in best
     }
-    return summary.assign(significantly_worse=[cell in beaten - best for cell in cells])
+    best -= beaten  # equal medians can hide a significant difference
+    return summary.assign(
+        best=[cell in best for cell in cells],
+        significantly_worse=[cell in beaten for cell in cells],
+    )
 
 
 def rows_of(summary: "pd.DataFrame", plan: Plan, digits: int) -> Rows:
@@ -52,6 +56,23 @@ def notes_of(summary: "pd.DataFrame", plan: Plan, mark: str, tests: Significance
     if len(plan.algorithms) > 1:
         notes += [f"{DAGGER} Significantly worse than the best: {tests.method}", *tests.notes]
     return notes
+
+
+def cautions(summary: "pd.DataFrame", digits: int, far_references: list[str]) -> list[str]:
+    """Where the table could mislead."""
+    shown = summary.assign(text=[number(median, digits) for median in summary["median"]])
+    ranks = shown[shown["median"].abs() < math.inf].groupby(["problem", "text"], sort=False)["rank"]
+    problems = {
+        "Medians that look equal differ in later digits on {}.": [
+            problem for (problem, _), n_ranks in ranks.nunique().items() if n_ranks > 1
+        ],
+        "Poor fronts put the reference point far out on {}, which makes hypervolumes look alike. "
+        "Give reference_points.": far_references,
+        "The ranks and marks leave out {}, which not every algorithm has run.": list(
+            summary.loc[summary["rank"].isna(), "problem"]
+        ),
+    }
+    return [note.format(", ".join(dict.fromkeys(on))) for note, on in problems.items() if on]
 
 
 def _cell(row: Any, digits: int, n_seeds: int) -> str | Best:

@@ -1,6 +1,7 @@
 """The stored runs of a study, as tables of values."""
 
 import math
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 NAMES = ["problem", "algorithm", "seed"]
 _FACTS = ["violation", "n_eval", "seconds", "cpu_seconds", "error"]
+_FAR = 10  # times the extent of the best front, beyond which a reference point blurs differences
+_ROUNDED = 1e-4  # how far a published optimum may be off, as a share of it
 RUN_COLUMNS = [*NAMES, "value", *_FACTS, "solution"]
 
 
@@ -74,17 +77,32 @@ class Results:
     @cached_property
     def _references(self) -> dict[str, Array]:
         """The reference points as they are stored, where less is better in every objective."""
-        finals: dict[str, list[Any]] = {name: [] for name in self._plan.problems}
-        for cell, record in self._records.items():
-            if "fronts" in record and (front := record["fronts"][-1][1]):
-                finals[cell[0]].append(np.array(front))
         points = {}
         for name, problem in self._plan.problems.items():
             if "reference_point" in problem:
                 points[name] = np.array(problem["reference_point"])
-            elif finals[name]:
-                points[name] = _reference_point(finals[name])
+            elif name in self._final_points:
+                points[name] = _reference_point(self._final_points[name])
         return points
+
+    @cached_property
+    def _final_points(self) -> dict[str, Array]:
+        """The points of all last fronts, for each problem that has any."""
+        finals: dict[str, list[Any]] = {}
+        for cell, record in self._records.items():
+            if "fronts" in record and (front := record["fronts"][-1][1]):
+                finals.setdefault(cell[0], []).extend(front)
+        return {name: np.array(points) for name, points in finals.items()}
+
+    def _with_far_references(self) -> list[str]:
+        """The problems on which poor fronts have pushed the default reference point far out."""
+        names = []
+        for name, F in self._final_points.items():
+            if "reference_point" not in self._plan.problems[name]:
+                best = F[moocore.is_nondominated(F)]
+                beyond, extent = self._references[name] - best.max(axis=0), np.ptp(best, axis=0)
+                names += [name] * bool(((beyond > _FAR * extent) & (extent > 0)).any())
+        return names
 
     def _sign(self, problem: str) -> int:
         """What turns a value into a loss, of which less is better."""
@@ -121,8 +139,22 @@ class Results:
         for name, value in values.items():
             OneOf(tuple(names)).check(f"a name in {argument}", name)
             values[name] = np.asarray(value).item() if np.size(value) == 1 else value
-            Number(-math.inf).check(argument, values[name])
+            if not (argument == "floor" and np.array_equal(value, -math.inf)):
+                Number(-math.inf).check(argument, values[name])
         return values
+
+    def _optima(self, optimum: Any) -> dict[str, float]:
+        """One number for all is not meant for hypervolumes, if the study has other values too."""
+        optima = self._by_problem("optimum", optimum)
+        if not hasattr(optimum, "keys") and any(map(self._is_single, optima)):
+            optima = {name: value for name, value in optima.items() if self._is_single(name)}
+        least = self._losses().groupby("problem")["loss"].min()
+        for name, value in optima.items():
+            sign, loss = self._sign(name), least.get(name, math.inf)
+            if loss < sign * value - max(_ROUNDED * abs(value), 1e-8):
+                message = f"A run on {name!r} reached {sign * loss:g}, beyond optimum={value:g}."
+                warnings.warn(message, stacklevel=3)
+        return optima
 
     def _losses(self, floor: Any = None) -> "pd.DataFrame":
         """The runs with their `loss`. Violation orders those that have no value."""
@@ -134,9 +166,8 @@ class Results:
         return runs.assign(loss=loss, violation=runs["violation"].fillna(np.inf))
 
 
-def _reference_point(fronts: list[Array]) -> Array:
+def _reference_point(F: Array) -> Array:
     """A tenth of their range beyond all fronts, so that every point of every front counts."""
-    F = np.concatenate(fronts)
     worst, span = F.max(axis=0), np.ptp(F, axis=0)
     return worst + 0.1 * np.where(span > 0, span, np.where(worst == 0, 1, np.abs(worst)))
 
@@ -149,3 +180,10 @@ def quartiles(values: Array) -> Array:
     share = (places % 1).reshape(3, *[1] * (values.ndim - 1))
     with np.errstate(invalid="ignore", over="ignore"):
         return np.where(np.isinf(above), np.inf, below + share * (above - below))
+
+
+def rounding_of_median(values: Array) -> float:
+    """How far rounding can have moved a median that lies between two values."""
+    middle = np.sort(values)[[(len(values) - 1) // 2, len(values) // 2]]
+    is_between = middle[0] < middle[1] < np.inf
+    return 4 * float(np.spacing(np.abs(middle).max())) if is_between else 0.0

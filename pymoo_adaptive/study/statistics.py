@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 # For two algorithms and the problems or runs on which they differ: the rank of each difference.
 Weigh = Callable[[str, str, "pd.Index"], Array]
 _COLUMNS = ["first", "second", "wins", "ties", "losses", "p_value", "better"]
+TOO_FEW = "No pair can reach"
 _MOST_EXACT = 50_000  # the largest sum of ranks whose distribution is counted out
+_MOST_STEPS = 5e7  # of counting out the rank sums of two samples, enough for 50 runs each
 _SAME_SIZE = 1e-9  # differences that agree this closely tie, however a change of units rounds them
 
 
@@ -104,6 +106,26 @@ def signed_rank_p(signed: Array) -> float:
     return min(2 * float(chances.sum()), 1.0)
 
 
+def rank_sum_p(first: Array, second: Array) -> float:
+    """The two-sided p-value of Mann and Whitney's test. Unlike SciPy's, it is exact under ties."""
+    from scipy import stats
+
+    first, second = sorted([first, second], key=len)
+    ranks = np.rint(2 * stats.rankdata(np.concatenate([first, second]))).astype(int)
+    ranks -= ranks.min()
+    ranks //= max(np.gcd.reduce(ranks), 1)
+    k, n = len(first), len(ranks)
+    most = int(np.sort(ranks)[-k:].sum())
+    if n * k * most > _MOST_STEPS:
+        return float(stats.mannwhitneyu(first, second, method="asymptotic").pvalue)
+    ways = np.zeros((k + 1, most + 1))  # to choose so many runs with such a sum of ranks
+    ways[0, 0] = 1
+    for rank in ranks.tolist():
+        ways[1:, rank:] += ways[:-1, : most + 1 - rank].copy()
+    distances = np.abs(n * np.arange(most + 1) - k * ranks.sum())
+    return float(ways[k, distances >= distances[ranks[:k].sum()]].sum() / ways[k].sum())
+
+
 def weigh_by_overlap(runs: "pd.DataFrame") -> Weigh:
     """A problem counts the more, the less the two algorithms' runs on it overlap."""
     from scipy import stats
@@ -168,7 +190,7 @@ def across_problems(ranks: "pd.DataFrame", weigh: Weigh, alpha: float) -> Signif
     over_runs = "seed" in ranks.index.names
     if len(pairs) and n < (needed := math.floor(math.log2(2 * len(pairs) / alpha)) + 1):
         notes.append(
-            f"No pair can reach p < {alpha:g}: that takes {needed} paired results, not {n}. Add "
+            f"{TOO_FEW} p < {alpha:g}: that takes {needed} paired results, not {n}. Add "
             + ("seeds." if over_runs else 'problems, or use tests(over="seeds").')
         )
     if pairs["ties"].any():
@@ -187,9 +209,8 @@ def on_each_problem(runs: "pd.DataFrame", alpha: float) -> Significance:
         rows, least = [], 1.0
         for (a, first), (b, second) in itertools.combinations(places.items(), 2):
             won, tied, lost = _duels(first, second)
-            least = min(least, floor := 2 / math.comb(len(first) + len(second), len(first)))
-            # Under ties SciPy's p-value is approximate, and may undercut what so few runs can show.
-            p_value = min(max(_rank_sum_p(first, second), floor), 1.0) if won != lost else 1.0
+            least = min(least, 2 / math.comb(len(first) + len(second), len(first)))
+            p_value = rank_sum_p(first, second) if won != lost else 1.0
             rows.append((a, b, won, tied, lost, p_value, a if won > lost else b))
         frames.append(_corrected(pd.DataFrame(rows, columns=_COLUMNS), alpha))
         frames[-1].insert(0, "problem", problem)
@@ -227,11 +248,3 @@ def _duels(first: Array, second: Array) -> tuple[int, int, int]:
     """Of all pairs of a run from each, how many the first wins, ties and loses."""
     won, lost = int(first.searchsorted(second).sum()), int(second.searchsorted(first).sum())
     return won, len(first) * len(second) - won - lost, lost
-
-
-def _rank_sum_p(first: Array, second: Array) -> float:
-    from scipy import stats
-
-    has_ties = len(np.union1d(first, second)) < len(first) + len(second)
-    is_exact = not has_ties and len(first) + len(second) <= 60
-    return stats.mannwhitneyu(first, second, method="exact" if is_exact else "asymptotic").pvalue

@@ -69,11 +69,12 @@ class Study(Analysis):
         The axes or, for several problems, an array with one for each.
         """
         n_eval, panels = checkpoints_of(self._plan.budget), self._panels(problem, ax)
+        optima = self._optima(optimum)
         for name, panel in panels.items():
             losses: dict[str, list[Array]] = {}
             for cell in (cell for cell in self._records if cell[0] == name):
                 losses.setdefault(cell[1], []).append(self._losses_at(cell, n_eval))
-            scale = self._scale(name, optimum, floor)
+            scale = self._scale(name, optima.get(name), floor)
             curves.draw_convergence(panel, n_eval, losses, scale, list(self._plan.algorithms))
         layout.one_legend(list(panels.values()), list(self._plan.algorithms))
         return _one_or_all(list(panels.values()))
@@ -91,10 +92,11 @@ class Study(Analysis):
         It takes the arguments of `plot_convergence`, and returns the same.
         """
         runs, panels = self._losses(), self._panels(problem, ax)
+        optima = self._optima(optimum)
         for name, panel in panels.items():
             groups = runs[runs["problem"] == name].groupby("algorithm")["loss"]
             losses = {algorithm: rows.to_numpy() for algorithm, rows in groups}
-            scale = self._scale(name, optimum, floor)
+            scale = self._scale(name, optima.get(name), floor)
             finals.draw_values(panel, losses, scale, list(self._plan.algorithms))
         return _one_or_all(list(panels.values()))
 
@@ -176,11 +178,11 @@ class Study(Analysis):
             panel.set_title(layout.literal(name))
         return dict(zip(names, panels, strict=True))
 
-    def _scale(self, problem: str, optimum: Any, floor: Any) -> Scale:
+    def _scale(self, problem: str, optimum: float | None, floor: Any) -> Scale:
         return Scale(
             "best value" if self._is_single(problem) else "hypervolume",
             self._sign(problem),
-            self._by_problem("optimum", optimum).get(problem),
+            optimum,
             self._by_problem("floor", floor).get(problem),
         )
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ class Best(NamedTuple):
 
 Rows = Sequence[Sequence[str | Best]]
 DAGGER = "\N{DAGGER}"
+_NOTE_WIDTH = 75  # characters that fit the page of a LaTeX article
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -69,6 +71,7 @@ def as_markdown(rows: Rows, notes: Sequence[str] = ()) -> str:
 def as_latex(rows: Rows, notes: Sequence[str] = ()) -> str:
     """A `tabular` that needs no package."""
     escapes, n = str.maketrans(_LATEX), len(rows[0])
+    notes = [line for note in notes for line in textwrap.wrap(note, _NOTE_WIDTH)]
     *cells, below = _written([*rows, notes], lambda text: text.translate(escapes), r"\textbf{{{}}}")
     header, *body = (" & ".join(row) + r" \\" for row in cells)
     footer = [rf"\multicolumn{{{n}}}{{l}}{{\footnotesize {note}}} \\" for note in below]

@@ -27,6 +27,7 @@ class DifferenceSearchParameters(UpdatingParameters):
     shared_factors : bool
         Whether the points that move together scale their differences by the same random factors,
         one for each variable. This is a fit to the thesis's tables, and usually does worse.
+        It changes nothing where one point moves at a time.
 
     References
     ----------

@@ -126,7 +126,7 @@ class HybridSurrogatePSOParameters(SurrogateSwarmParameters):
         The number of steps in that walk.
     n_training : int, optional
         The classifier learns from this many of the best points, the paper's M. By default five for
-        each particle. It cannot exceed `max_training`.
+        each particle. It must exceed half of `pop_size`, and cannot exceed `max_training`.
     C : float, optional
         The classifier's penalty on a point that it gets wrong. By default the number of variables.
     gamma : float, optional
@@ -158,6 +158,11 @@ class HybridSurrogatePSOParameters(SurrogateSwarmParameters):
             raise ValueError(
                 f"n_training={self.n_training} is not allowed: only max_training="
                 f"{self.max_training} points are kept, so raise that too."
+            )
+        if self.n_training and 2 * self.n_training <= self.pop_size:
+            raise ValueError(
+                f"n_training={self.n_training} is not allowed: it must exceed half of pop_size="
+                f"{self.pop_size}, or the classifier sees only promising points."
             )
 
 

@@ -24,7 +24,7 @@ class MOPSOParameters(FrontParameters, ParticleParameters):
     ----------
     w_end : float, optional
         The inertia at the end of the run, to which it falls evenly from `w`. By default it is
-        constant, as in the paper.
+        constant, as in the paper. In a loop of your own, give the run's length as `max_evals`.
     rebound : float
         The probability that a velocity turns round where it has run into a bound. With 0, a
         swarm whose archive shrinks to one point on the bounds stays there for good.

@@ -28,7 +28,16 @@ def draw_convergence(
         ax.fill_between(n_eval, first, third, color=colour, alpha=0.15, step="post", lw=0)
     values = np.reshape(list(bands.values()), (-1, 3, len(n_eval)))
     scale.set_up(ax, values)
-    ax.set(xlabel="evaluations", xlim=(0, 1.02 * n_eval[-1]))
+    ax.set_xlabel("evaluations")
+    ax.set_xmargin(0.02)
+    without_curve = [
+        f"{literal(name)}: {sum(np.isfinite(run[-1]) for run in runs)} of {len(runs)} have a value"
+        for name, runs in losses.items()
+        if np.isnan(bands[name][1, -1])
+    ]
+    if without_curve:
+        remark = "\n".join(["Too few runs for a median", *without_curve])
+        ax.text(0.97, 0.97, remark, ha="right", va="top", size="small", transform=ax.transAxes)
     later = values[:, :, n_eval >= _EARLY * n_eval[-1]]
     later = later[np.isfinite(later)]
     if not scale.falls and scale.quantity == "hypervolume" and len(later) and np.ptp(later):

@@ -62,7 +62,9 @@ def draw_fronts(
             ax.plot(*_across(front, best), color=style["color"], lw=0.5)
             ax.set_xticks(range(len(signs)), objectives)
         if not len(front):
-            ax.text(0.5, 0.5, "no feasible point", ha="center", transform=ax.transAxes)
+            remark = f"{sum(map(bool, runs))} of {len(runs)} runs have a front"
+            remark = remark if name in fronts else "not run"
+            ax.text(0.5, 0.5, remark, ha="center", transform=ax.transAxes)
         ax.set_title(f"{literal(name)} on {literal(problem)}", fontsize="medium")
     panels[0].set_ylabel(objectives[1] if len(signs) == 2 else "share of the grey range")
     figure: Any = panels[0].figure

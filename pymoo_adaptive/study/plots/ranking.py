@@ -1,11 +1,12 @@
 """Mean ranks, and which of them differ."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...plots.axes import axes_or_new
-from ..statistics import Significance
+from ..statistics import TOO_FEW, Significance
 from .layout import literal, style_of
 
 if TYPE_CHECKING:
@@ -43,8 +44,10 @@ def draw_critical_difference(
 
     k, groups = len(ranks), groups_alike(list(ranks.index), tests.pairs)
     n_left, bars = math.ceil(k / 2), 0.5 * len(groups) + 0.8
+    caption = _caption(list(ranks.index), groups, tests)
     if ax is None:
-        ax = plt.subplots(figsize=(8, 1.3 + 0.3 * (bars + n_left)), layout="constrained")[1]
+        height = 1 + 0.3 * (bars + n_left) + 0.15 * len(caption)
+        ax = plt.subplots(figsize=(8, height), layout="constrained")[1]
     for place, (name, rank) in enumerate(ranks.items()):
         on_left, colour = place < n_left, style_of(name, names)["color"]
         edge, depth = (1, bars + place) if on_left else (k, bars + k - 1 - place)
@@ -64,6 +67,21 @@ def draw_critical_difference(
     ax.xaxis.tick_top()
     ax.spines[["left", "right", "bottom"]].set_visible(False)
     ax.set_title("mean rank (1 is best)", fontsize="medium")
-    bar = "A bar joins algorithms that do not differ" if groups else "All algorithms differ"
-    ax.set_xlabel(f"{bar} significantly.\n{tests.method}", fontsize="small")
+    ax.set_xlabel("\n".join(caption), fontsize="small")
     return ax
+
+
+def _caption(order: list[str], groups: list[tuple[int, int]], tests: Significance) -> list[str]:
+    """A pair has no bar of its own where a significant pair lies between the two."""
+    alike = [(p.first, p.second) for p in tests.pairs.itertuples() if not p.better]
+    unjoined = [
+        " and ".join(map(literal, pair))
+        for pair in alike
+        if not any(set(pair) <= set(order[first : last + 1]) for first, last in groups)
+    ]
+    sentences = ["A bar joins algorithms that do not differ significantly."] * bool(groups)
+    sentences += ["All algorithms differ significantly."] * (not alike)
+    if unjoined:
+        sentences.append(f"Without a bar, but not significantly different: {'; '.join(unjoined)}.")
+    sentences += [tests.method, *(note for note in tests.notes if note.startswith(TOO_FEW))]
+    return [line for sentence in sentences for line in textwrap.wrap(sentence, 100)]

@@ -35,21 +35,23 @@ class Scale(NamedTuple):
 
     def set_up(self, ax: "Axes", values: Array) -> None:
         """Label the vertical axis, and give it decades if the drawn `values` span them."""
+        from matplotlib.ticker import ScalarFormatter
+
         ax.set_ylabel(self.quantity if self.optimum is None else "gap to the optimum")
         direction = f"{'lower' if self.falls else 'higher'} is better"
         style: Any = {"rotation": 90, "va": "center", "color": "0.35", "fontsize": "small"}
         ax.text(1.015, 0.5, direction, transform=ax.transAxes, **style)
         values = values[np.isfinite(values)]
         if not len(values):
-            ax.text(0.5, 0.5, "no feasible point", ha="center", transform=ax.transAxes)
+            ax.text(0.5, 0.5, "nothing to draw", ha="center", transform=ax.transAxes)
             ax.set_yticks([])
             return
         if self.falls and self.floor is not None and values.min() <= self.floor:
             ax.axhline(self.floor, color="grey", linestyle=":", linewidth=1, zorder=1)
         if np.ptp(values) < (least_span := _NARROWEST * abs(values[0])):
             ax.set_ylim(values[0] - least_span, values[0] + least_span)
-        if ax.get_yscale() == "linear":
-            ax.ticklabel_format(axis="y", useOffset=False)
+        if isinstance(formatter := ax.yaxis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)
         sizes = np.abs(values[values != 0])
         if not (self.falls and len(sizes) and sizes.max() > _WIDE * sizes.min()):
             return
