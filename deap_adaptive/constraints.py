@@ -104,6 +104,8 @@ class Constraints:
     def fill(self, individual: Any, row: Any) -> None:
         """Give an individual the fitness of a row."""
         if not self:
+            if not hasattr(row, "__len__"):
+                raise TypeError(f"evaluate returned {row!r}: it must return a tuple, as (value,).")
             individual.fitness.values = row
             return
         fitness: Any = self.attach(individual)

@@ -3,6 +3,7 @@
 import copy
 import math
 import time
+import warnings
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
 from .adapter.display import FrontOutput, PacedDisplay, SearchOutput
+from .adapter.keywords import about_unknown
 from .adapter.limits import as_termination, horizon_of, is_open_ended
 from .adapter.populations import (
     ID,
@@ -146,6 +148,8 @@ class MethodAlgorithm(FrontEnd, Algorithm):
             )
         if hasattr(self, "_search"):
             self._forget_run()
+        if message := about_unknown(self, kwargs):
+            warnings.warn(message, stacklevel=3)
         for name, value in kwargs.items():
             setattr(self, name, value)
         self._check()

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import warnings
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,21 @@ from pymoo.core.termination import Termination
 
 from .adapter.driven_ours import OurRun
 from .adapter.driven_theirs import TheirRun
+from .adapter.keywords import about_unknown
 from .adapter.limits import as_termination, horizon_of
+from .adapter.variables import variables_of
 from .algorithm import MethodAlgorithm
 from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from .callbacks import callbacks_in
 from .core.signs import signs_of
 from .methods.adaptive.surrogate import settings as limits
+from .methods.adaptive.surrogate.base import is_mixed
 from .running.driver import drive
 from .running.options import Options
 
 __all__ = ["minimize"]
 
+_FAILED = 1e100  # a violation beyond this stands for a failed evaluation
 _SMALL_PER_VARIABLE = 100  # the largest budget that counts as small
 
 
@@ -88,11 +93,31 @@ def minimize(
     _check_arguments(problem, algorithm)
     options = Options(workers, executor, timeout, journal, trust_journal)
     if algorithm is None:
-        algorithm = _chosen_for(problem, termination)
-    if not options.need_driver:
-        return optimize.minimize(
-            problem, algorithm, termination, copy_algorithm, copy_termination, **kwargs
-        )
+        algorithm = _chosen_for(problem, termination, kwargs.get("noisy", False))
+        if message := about_unknown(algorithm, kwargs):
+            raise TypeError(message)
+    elif not isinstance(algorithm, MethodAlgorithm) and (
+        message := about_unknown(algorithm, kwargs)
+    ):
+        warnings.warn(message, stacklevel=2)  # as ours do themselves
+    arguments = problem, algorithm, termination, copy_algorithm, copy_termination
+    if options.need_driver:
+        result = _driven(*arguments, options, kwargs)
+    else:
+        result = optimize.minimize(*arguments, **kwargs)
+    _warn_if_infeasible(result)
+    return result
+
+
+def _driven(
+    problem: Problem,
+    algorithm: Algorithm,
+    termination: Any,
+    copy_algorithm: bool,
+    copy_termination: bool,
+    options: Options,
+    kwargs: dict[str, Any],
+) -> Result:
     options.progress = kwargs.pop("progress", False)
     if copy_algorithm:
         algorithm = copy.deepcopy(algorithm)
@@ -109,12 +134,23 @@ def minimize(
     return result
 
 
-def _chosen_for(problem: Problem, termination: Any) -> Algorithm:
+def _warn_if_infeasible(result: Result) -> None:
+    nearest = result.algorithm.opt if result.X is None else None
+    if nearest is not None and len(nearest) and 0 < (least := nearest.get("CV").min()) < _FAILED:
+        warnings.warn(
+            f"No point was feasible, so the result's X and F are None. The least violation was "
+            f"{least:.3g}: return_least_infeasible=True gives that point.",
+            stacklevel=3,
+        )
+
+
+def _chosen_for(problem: Problem, termination: Any, noisy: bool) -> Algorithm:
     several = problem.n_obj > 1
+    form = bool(several or noisy or is_mixed(variables_of(problem).space(True)))
     budget = np.inf if termination is None else horizon_of(as_termination(termination)).evaluations
-    small = budget <= min(_SMALL_PER_VARIABLE * problem.n_var, limits.MAX_EVALUATIONS[several])
-    fits = problem.n_obj <= limits.MAX_OBJECTIVES and problem.n_var <= limits.MAX_VARIABLES[several]
-    if small and fits and problem.n_constr <= limits.MAX_CONSTRAINTS[several]:
+    small = budget <= min(_SMALL_PER_VARIABLE * problem.n_var, limits.MAX_EVALUATIONS[form])
+    fits = problem.n_obj <= limits.MAX_OBJECTIVES and problem.n_var <= limits.MAX_VARIABLES[form]
+    if small and fits and problem.n_constr <= limits.MAX_CONSTRAINTS[form]:
         return AdaptiveSurrogateSearch()
     return AdaptiveMOPSO() if several else AdaptiveSearch()
 
@@ -129,6 +165,11 @@ def _check_arguments(problem: Any, algorithm: Any) -> None:
         raise TypeError(
             f"algorithm={algorithm!r} is a termination. To have the algorithm chosen, call "
             "minimize(problem, termination=...)."
+        )
+    if hasattr(algorithm, "generate") and not hasattr(algorithm, "setup"):
+        raise TypeError(
+            f"{type(algorithm).__name__} is a DEAP strategy here: run it with eaAdaptive, or "
+            "import the class from pymoo_adaptive."
         )
     if algorithm is not None and (isinstance(algorithm, type) or not hasattr(algorithm, "setup")):
         raise TypeError(

@@ -28,7 +28,15 @@ def as_termination(termination: Any) -> Termination:
             f"termination={termination!r} is not allowed: use a pymoo Termination or a tuple "
             'such as ("n_eval", 1000).'
         )
-    return get_termination(*([termination] if isinstance(termination, str) else termination))
+    try:
+        return get_termination(*([termination] if isinstance(termination, str) else termination))
+    except Exception as error:
+        if type(error) is not Exception:  # which pymoo raises for a name that it does not know
+            raise
+        raise ValueError(
+            f'termination={termination!r} is not known: use a name such as "n_eval", "n_gen" or '
+            '"time".'
+        ) from error
 
 
 def horizon_of(termination: Any, certain: bool = False) -> Horizon:

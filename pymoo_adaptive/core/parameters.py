@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 # Keywords of pymoo's and DEAP's algorithms, which stay behind when a user swaps in one of ours.
+RUN_KEYWORDS = ("workers", "executor", "timeout", "journal", "trust_journal")
 _THEIR_NAMES = {"x0": "sampling", "centroid": "sampling", "parent": "sampling"}
 _THEIR_NAMES |= {"population": "sampling", "lambda_": "pop_size", "mu": "pop_size"}
 _THEIR_SETTINGS = {"crossover", "mutation", "selection", "survival", "mating", "variant", "dither"}
@@ -202,6 +203,10 @@ def _refuse_unknown(cls: type, kwargs: dict[str, Any]) -> None:
 def _hint(name: str, names: list[str]) -> str:
     if _THEIR_NAMES.get(name) in names:
         return f" Give {name} as {_THEIR_NAMES[name]}."
+    if name in RUN_KEYWORDS:
+        return " That is a keyword of pymoo_adaptive.minimize and deap_adaptive.eaAdaptive."
+    if name in ("low", "up", "size") and "termination" in names:
+        return " For a DEAP strategy, import the class from deap_adaptive."
     if name in _THEIR_SETTINGS:
         return " It makes its own moves, so leave out another algorithm's operators and settings."
     return "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, names, 1))

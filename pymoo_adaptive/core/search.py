@@ -225,7 +225,8 @@ class Search:
         if len((best := self.best).points) and not best.found:
             warnings.warn(
                 f"All {self.n_eval} evaluations failed: each gave NaN or infinity for the "
-                "objective or a constraint, so there is no optimum.",
+                "objective or a constraint or, in a worker, raised, crashed or timed out. So there "
+                "is no optimum.",
                 RuntimeWarning,
                 stacklevel=3,
             )

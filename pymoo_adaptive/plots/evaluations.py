@@ -54,7 +54,9 @@ def plot_run(source: Any, ax: "Axes | None" = None) -> "Axes":
     ax = axes_or_new(ax)
     {1: _draw_progress, 2: _draw_plane}.get(len(run.signs), _draw_parallel)(ax, run)
     if not run.complete:
-        ax.set_xlabel(f"{ax.get_xlabel()}\n(only the end of the run: draw its journal to see all)")
+        ax.set_xlabel(
+            f"{ax.get_xlabel()}\n(only the end of the run: use journal= or save_history=True)"
+        )
     legend_above(ax)
     return ax
 

@@ -45,7 +45,7 @@ class AdaptiveMOPSOParameters(FrontParameters):
     References
     ----------
     It takes up the aim of Murosawa, Yoo and Yokoyama, and thins as Beume, Naujoks and Emmerich
-    (2007) do; the manual's page on the methods has the details.
+    (2007) do; the manual's page on our three has the details.
     """
 
     _: KW_ONLY

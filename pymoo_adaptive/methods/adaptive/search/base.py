@@ -39,7 +39,7 @@ class AdaptiveSearchParameters(Scheduled):
     References
     ----------
     The feedback is Kumagai's (2016). The parts draw on Powell (1978), Hansen (2016), Tanabe and
-    Fukunaga (2014), and Omidvar et al. (2014); the manual's page on the methods has the details.
+    Fukunaga (2014), and Omidvar et al. (2014); the manual's page on our three has the details.
     """
 
     pop_size: int | None = count(None, low=4, fixed=True)

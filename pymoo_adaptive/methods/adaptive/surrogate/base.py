@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from pymoo_adaptive.core.parameters import count, flag
 from pymoo_adaptive.core.points import Outputs, Points
-from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.expensive import ExpensiveMethod, ExpensiveParameters
 
 from . import settings
@@ -39,7 +39,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
     ----------
     It takes from Miyahara et al. the idea not to trust one model, and draws on Powell's trust
     regions, Regis and Shoemaker (2013), Jones et al. (1998) and Emmerich et al. (2006); the
-    manual's page on the methods has the details.
+    manual's page on our three has the details.
     """
 
     pop_size: int | None = count(None, low=2, fixed=True)
@@ -50,7 +50,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
 class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # type: ignore[misc]
     def caveat(self, outputs: Outputs) -> str:
-        form = int(self.noisy or outputs.n_obj > 1 or self.is_mixed())
+        form = int(self.noisy or outputs.n_obj > 1 or is_mixed(self.space))
         sizes = {
             "variables": (self.space.dims, settings.MAX_VARIABLES[form]),
             "constraints": (outputs.n_ieq + outputs.n_eq, settings.MAX_CONSTRAINTS[form]),
@@ -62,12 +62,6 @@ class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # ty
             f"On such a problem AdaptiveSurrogateSearch is made for up to {' and '.join(beyond)}. "
             f"It will be slow and may do worse than {other}."
         )
-
-    def is_mixed(self) -> bool:
-        """Whether the variables are of the kinds that Gaussian processes model best."""
-        space = self.space
-        few = space.dims <= settings.BAYESIAN_MAX_VARIABLES
-        return bool(space.unordered.any() or (few and (space.has_integers or space.has_log)))
 
     def overlaps(self) -> bool:
         return self.n_offsprings == 1
@@ -82,7 +76,7 @@ class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # ty
         wanted = int(settings.SAMPLE_PER_VARIABLE * self.space.dims) + settings.SAMPLE_EXTRA
         if self.noisy:
             wanted = settings.NOISY_SAMPLE_PER_VARIABLE * self.space.dims + settings.SAMPLE_EXTRA
-        if self.is_mixed():  # every option gets a few tries
+        if is_mixed(self.space):  # every option gets a few tries
             options = self.space.counts[self.space.unordered].max(initial=0)
             wanted = int(max(wanted, settings.MIXED_SAMPLE, settings.SAMPLE_PER_OPTION * options))
         affordable = max(settings.MIN_SAMPLE, int(self.budget / settings.BUDGET_PER_SAMPLE_POINT))
@@ -94,3 +88,9 @@ class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # ty
     def remember(self, points: Points) -> None:
         super().remember(points)
         self.population = self.archive[: self.pop_size or settings.POPULATION_SIZE]
+
+
+def is_mixed(space: Space) -> bool:
+    """Whether the variables are of the kinds that Gaussian processes model best."""
+    few = space.dims <= settings.BAYESIAN_MAX_VARIABLES
+    return bool(space.unordered.any() or (few and (space.has_integers or space.has_log)))

@@ -11,7 +11,7 @@ from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.surrogates import FitError
 
 from . import settings
-from .base import SurrogateSearch
+from .base import SurrogateSearch, is_mixed
 from .bayesian import BayesianAdviser
 from .evidence import Evidence, are_scattered
 from .outliers import as_failures, outliers
@@ -47,7 +47,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         return self.as_form(kind)
 
     def start(self, points: Points) -> None:
-        if self.is_mixed():
+        if is_mixed(self.space):
             self.bayesian = BayesianAdviser(self.space, self.rng, points.outputs.width, False)
         self.archive = points[:0]
         self.remember(points)
