@@ -37,6 +37,7 @@ OWN = {
 }
 # Runs with many variables differ little, while one stuck run can decide a mean with ten.
 SEEDS = {10: 50, 50: 12, 100: 6, 300: 2}
+SEEDS_OF_BASELINES = {10: 12, 50: 5, 100: 3, 300: 2}  # which do not run in lockstep
 PROBLEMS = {f"{f} {n}": ThesisProblem(f, n) for f in THESIS_FUNCTIONS for n in SEEDS}
 OPTIMA = pd.Series({name: problem.pareto_front().item() for name, problem in PROBLEMS.items()})
 CLAIMED_BETA = {2000: "beta_1.4", 20_000: "beta_2.0"}  # those that the thesis's section 6.3 names
@@ -64,9 +65,9 @@ def our_errors(command: Command, algorithms: Any, budget: int) -> pd.DataFrame:
     """A row for each problem."""
     cells = grid(algorithm=algorithms, problem=PROBLEMS, budget=[budget])
     for cell in cells:
-        most = 20 if budget > 2000 and cell["algorithm"] in BASELINES else 50
-        n_seeds = SEEDS[PROBLEMS[cell["problem"]].n_var] * (2 if budget <= 2000 else 1)
-        cell["n_seeds"] = 50 if command.full else min(n_seeds, most)
+        seeds = SEEDS_OF_BASELINES if cell["algorithm"] in BASELINES else SEEDS
+        n_seeds = seeds[PROBLEMS[cell["problem"]].n_var] * (2 if budget <= 2000 else 1)
+        cell["n_seeds"] = 50 if command.full else min(n_seeds, 50)
     runs = measure(command, "thesis", mean_errors, cells, all_ours=True)
     return runs.drop(columns=["algorithm", "budget", "n_seeds"]).groupby("problem").first()
 

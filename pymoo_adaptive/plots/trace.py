@@ -107,9 +107,10 @@ def plot_trace(trace: Any, axes: "Sequence[Axes] | None" = None) -> "list[Axes]"
         if lowest > 0:
             best.set_yscale("log")
         else:  # a logarithmic axis has no place for 0
-            best.set_yscale("symlog", linthresh=max(least_positive, 1e-24 * frame["best"].max()))
-            best.yaxis.get_major_locator().set_params(numticks=4)
-            best.set_ylim(bottom=-0.5 * best.yaxis.get_transform().linthresh)
+            linear_below = max(least_positive, 1e-24 * frame["best"].max())
+            best.set_yscale("symlog", linthresh=linear_below)
+            best.locator_params("y", numticks=4)
+            best.set_ylim(bottom=-0.5 * linear_below)
     return [state, parameter, best]
 
 

@@ -44,7 +44,7 @@ class Scale(NamedTuple):
         values = values[np.isfinite(values)]
         if not len(values):
             ax.text(0.5, 0.5, "nothing to draw", ha="center", transform=ax.transAxes)
-            ax.set_yticks([])
+            ax.set(xticks=[], yticks=[])
             return
         if self.falls and self.floor is not None and values.min() <= self.floor:
             ax.axhline(self.floor, color="grey", linestyle=":", linewidth=1, zorder=1)
