@@ -49,6 +49,8 @@ class _Unpickler(pickle.Unpickler):
             return listed_class(listed)
         if module.startswith("pymoo_adaptive.") and name in _BUILDERS:
             return _BUILDERS[name]
+        if module.startswith("numpy._core") and np.__version__.startswith("1."):
+            module = module.replace("._core", ".core", 1)  # written under NumPy 2
         return super().find_class(module, name)
 
 

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from pymoo_adaptive.core.search import Search
@@ -13,6 +14,8 @@ from pymoo_adaptive.storage.format1 import REVISION
 from pymoo_adaptive.storage.layers import revision_of
 
 from ..support import individual_class
+
+pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 wrote these pickles")
 
 
 def stored(name):

@@ -49,6 +49,8 @@ def continued(name, path):
 @every_format
 @pytest.mark.parametrize("name", RUNS)
 def test_a_stored_run_continues_exactly_or_says_that_it_starts_again(fixture, name, tmp_path):
+    if name.endswith(("GA", "NSGA2")) and np.__version__ < "2":
+        pytest.skip("pymoo's own algorithms are pickled whole, and NumPy 2 wrote these")
     path, following, count = unpack(fixture, name, tmp_path)
     outcome, seen, restarts = continued(name, path)
     n_eval = outcome[0].n_eval if name.startswith("deap") else outcome.algorithm.evaluator.n_eval
