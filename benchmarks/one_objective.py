@@ -111,12 +111,12 @@ def ablation(command: Command) -> None:
     parts += ["restarts", "SHADE"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {}
-    for budget, instances in [(2000, 9), (BUDGET, 9 if command.full else 2)]:
-        runs = errors(command, algorithms, bbob_names(10, instances), budget)
+    for budget, instances in [(2000, 3), (BUDGET, 1)]:
+        runs = errors(command, algorithms, bbob_names(10, 9 if command.full else instances), budget)
         columns[f"BBOB, {budget:,}"] = gains(runs, "share", NAME)
     runs = errors(command, algorithms, cec_names(2017, 10), BUDGET, 15 if command.full else 1)
     columns["CEC 2017"] = gains(runs, "share", NAME)
-    runs = errors(command, algorithms, CONSTRAINED, BUDGET, 15 if command.full else 1)
+    runs = errors(command, algorithms, CONSTRAINED, 5000, 15 if command.full else 1)
     columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
     table = pd.DataFrame(columns).loc[list(algorithms)]
     command.publish("search ablation", table.rename(index=lambda n: n.removeprefix("without ")))

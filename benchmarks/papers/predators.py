@@ -19,8 +19,8 @@ STRATEGIES = {"0": "best", "1": "previous", "2": "both"}
 HALF_WIDTHS = {"rastrigin": 5.12, "griewank": 600, "rosenbrock": 30}
 GOALS = {"rastrigin": 100, "griewank": 0.1, "rosenbrock": 100}
 FITTED_DIGESTION = 0.005
-SEEDS = {15: 60, 30: 30, 60: 15}  # a small swarm seldom succeeds, so its cost settles slowly
-LONGEST, SEEDS_OF_LONGEST = ("rosenbrock", 60), 5  # nearly all of these runs reach the cap
+SEEDS = {15: 30, 30: 15, 60: 8}  # a small swarm seldom succeeds, so its cost settles slowly
+LONGEST, SEEDS_OF_LONGEST = ("rosenbrock", 60), 3  # nearly all of these runs reach the cap
 CELL = ["function", "particles", "strategies", "variable"]
 
 
@@ -86,7 +86,7 @@ def main(command: Command) -> None:
         "respawn=1": PredatorPSO(respawn=1),
         f"digestion={FITTED_DIGESTION}": PredatorPSO(digestion=FITTED_DIGESTION),
     }
-    study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 7)
+    study = command.compare("predators-budget", problems(shifted=True), swarms, 60_000, 5)
     command.publish("predators at a budget", medians(study))
 
 

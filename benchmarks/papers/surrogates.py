@@ -17,7 +17,7 @@ ALGORITHMS = {
 
 
 def run(command: Command, n_var: int) -> Study:
-    seeds = 10 if command.full else 3
+    seeds = 10 if command.full else {50: 3, 100: 1}[n_var]
     # The paper runs the classifier alone only with 100 variables.
     names = list(ALGORITHMS)[: None if n_var == 100 else -1]
     algorithms = {name: ALGORITHMS[name] for name in names}
