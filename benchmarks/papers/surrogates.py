@@ -14,14 +14,18 @@ ALGORITHMS = {
     "hybrid": HybridSurrogatePSO(),
     "classifier_only": HybridSurrogatePSO(local_search=False),
 }
+# The errors on these span powers of ten from run to run, so their medians take more seeds.
+SCATTERED = ["F1", "F3", "F7", "F19"]
+SEEDS, SEEDS_OF_SCATTERED = {50: 3, 100: 1}, {50: 9, 100: 5}
 
 
-def run(command: Command, n_var: int) -> Study:
-    seeds = 10 if command.full else {50: 3, 100: 1}[n_var]
+def run(command: Command, n_var: int, seeds: int, only: list[str] | None = None) -> Study:
+    problems = {name: p for name, p in cec(2013, n_var).items() if not only or name in only}
     # The paper runs the classifier alone only with 100 variables.
     names = list(ALGORITHMS)[: None if n_var == 100 else -1]
     algorithms = {name: ALGORITHMS[name] for name in names}
-    return command.compare(f"surrogates-{n_var}", cec(2013, n_var), algorithms, 1000, seeds)
+    seeds = 10 if command.full else seeds
+    return command.compare(f"surrogates-{n_var}", problems, algorithms, 1000, seeds)
 
 
 def claims(errors: pd.DataFrame) -> dict[str, str]:
@@ -36,9 +40,11 @@ def claims(errors: pd.DataFrame) -> dict[str, str]:
 def main(command: Command) -> None:
     cells, verdicts, tests = [], {}, []
     for n_var in map(int, command.parts):
-        study = run(command, n_var)
+        study = run(command, n_var, SEEDS[n_var])
+        scattered = run(command, n_var, SEEDS_OF_SCATTERED[n_var], SCATTERED)
         for n_eval in (500, 1000):
             ours = values_after(study, n_eval, "median").reindex(columns=list(ALGORITHMS))
+            ours.update(values_after(scattered, n_eval, "median"))
             paper = printed("hybrid-surrogate-pso").query(
                 f"n_var == {n_var} and evaluations == {n_eval}"
             )
