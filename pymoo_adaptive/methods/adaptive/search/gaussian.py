@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class _Rates(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _rates(n: int, size: int) -> _Rates:
-    w = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
+    w: Any = math.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
     good, bad = w[: size // 2], w[size // 2 :]
     mu, bad_mu = good.sum() ** 2 / (good @ good), bad.sum() ** 2 / (bad @ bad)
     c_sigma = (mu + 2) / (n + mu + 5)

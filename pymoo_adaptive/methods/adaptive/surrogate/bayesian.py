@@ -55,7 +55,7 @@ class BayesianAdviser:
             score = self._score(posterior, leaders, pending[:0] if alone else pending, progress)
             ranked = self._candidates(posterior, own or posterior.known, leaders, score, option)
             is_new = Anchors(taken).squared_distances(ranked).min(axis=1) > 1e-16 * posterior.width
-            chosen = ranked[[0 if self.noisy else is_new.argmax()]]
+            chosen = ranked[[0 if self.noisy else int(is_new.argmax())]]
             posterior.believe(chosen)
             pending = np.vstack([pending, chosen])
         return pending[-n:]
