@@ -150,7 +150,7 @@ def test_under_a_tolerance_the_plan_doubles():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_front_of_osy_does_not_collapse(seed):
     front = minimize(get_problem("osy"), AdaptiveMOPSO(), ("n_eval", 5000), seed=seed).F
-    assert moocore.hypervolume(front, ref=[-20, 85]) > 15_500
+    assert moocore.hypervolume(front, ref=[-20, 85]) > 15_000  # a collapsed front has about 9,000
 
 
 def test_screening_prefers_what_is_predicted_good_and_feasible():

@@ -19,7 +19,7 @@ STRATEGIES = {"0": "best", "1": "previous", "2": "both"}
 HALF_WIDTHS = {"rastrigin": 5.12, "griewank": 600, "rosenbrock": 30}
 GOALS = {"rastrigin": 100, "griewank": 0.1, "rosenbrock": 100}
 FITTED_DIGESTION = 0.005
-SEEDS = {15: 30, 30: 15, 60: 8}  # a small swarm seldom succeeds, so its cost settles slowly
+SEEDS = {15: 60, 30: 15, 60: 8}  # a small swarm seldom succeeds, so its cost settles slowly
 LONGEST, SEEDS_OF_LONGEST = ("rosenbrock", 60), 3  # nearly all of these runs reach the cap
 CELL = ["function", "particles", "strategies", "variable"]
 

@@ -1,8 +1,11 @@
 """Pickle users' objects so that what they hold of ours survives a move, and nothing drops out."""
 
 import io
+import marshal
 import pickle
+import sys
 from collections.abc import Mapping
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -17,8 +20,14 @@ def _array_with_attributes(kind: type, array: Any, attributes: dict[str, Any]) -
     return restored
 
 
+def _code_of_python(version: str, code: bytes) -> Any:
+    if version != sys.implementation.cache_tag:  # another Python's bytecode can crash this one
+        raise pickle.UnpicklingError(f"it holds functions that were compiled by {version}")
+    return marshal.loads(code)
+
+
 # Pickles call these by name, whichever module they are in today.
-_BUILDERS = {builder.__name__: builder for builder in (listed_class, _array_with_attributes)}
+_BUILDERS = {f.__name__: f for f in (listed_class, _array_with_attributes, _code_of_python)}
 
 
 def _reduced(value: Any) -> Any:
@@ -37,6 +46,8 @@ class _Pickler(pickle.Pickler):
 
 class _CodePickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return _code_of_python, (sys.implementation.cache_tag, marshal.dumps(value))
         reduced = _reduced(value)
         return super().reducer_override(value) if reduced is NotImplemented else reduced
 

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.methods import Method
@@ -49,8 +51,8 @@ def continued(name, path):
 @every_format
 @pytest.mark.parametrize("name", RUNS)
 def test_a_stored_run_continues_exactly_or_says_that_it_starts_again(fixture, name, tmp_path):
-    if name.endswith(("GA", "NSGA2")) and np.__version__ < "2":
-        pytest.skip("pymoo's own algorithms are pickled whole, and NumPy 2 wrote these")
+    if name.endswith(("GA", "NSGA2")) and (np.__version__ < "2" or sys.version_info[:2] != (3, 11)):
+        pytest.skip("pymoo's own algorithms are pickled whole, here by Python 3.11 and NumPy 2")
     path, following, count = unpack(fixture, name, tmp_path)
     outcome, seen, restarts = continued(name, path)
     n_eval = outcome[0].n_eval if name.startswith("deap") else outcome.algorithm.evaluator.n_eval
@@ -127,6 +129,15 @@ def test_a_method_that_starts_again_plans_for_what_is_left(tmp_path, monkeypatch
     # The ten points that it starts from count as its first sample.
     assert (restarts, len(seen), plans[0]) == (1, 250, (260, pytest.approx(10 / 260)))
     assert plans[-1][1] == pytest.approx(250 / 260)
+
+
+def test_functions_that_another_python_compiled_are_refused(tmp_path, monkeypatch):
+    path = tmp_path / "run"
+    pa.minimize(get_problem("sphere"), GA(10), ("n_gen", 2), callback=pa.Checkpoint(path))
+    assert pa.resume(path).evaluator.n_eval == 20
+    with monkeypatch.context() as patch, pytest.raises(ValueError, match="compiled by"):
+        patch.setattr(sys.implementation, "cache_tag", "cpython-27")
+        pa.resume(path)
 
 
 def test_format_1_notices_other_options(tmp_path):
