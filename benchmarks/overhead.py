@@ -28,7 +28,9 @@ from .common import Command, run_parts
 
 N_VAR, BUDGET = 50, 10_000
 NAMES = [
-    name for name in pymoo_adaptive.__all__ if hasattr(getattr(pymoo_adaptive, name), "method")
+    name
+    for name in pymoo_adaptive.__all__
+    if isinstance(getattr(getattr(pymoo_adaptive, name), "method", None), type)
 ]
 creator.create("OneCost", base.Fitness, weights=(-1.0,))
 creator.create("TwoCosts", base.Fitness, weights=(-1.0, -1.0))
