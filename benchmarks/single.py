@@ -46,7 +46,7 @@ def _solver(algorithms: dict[str, Any], with_curve: bool) -> Callable[..., dict[
         if pd.notna(run.error):
             raise RuntimeError(f"{algorithm} failed on {problem}: {run.error}")
         unit = max(abs(optimum), 1) if made.has_constraints() else 1
-        score = {"error": (run.value - optimum) / unit, "ms": 1000 * run.cpu_seconds / budget}
+        score = {"error": (run.value - optimum) / unit}
         if with_curve:
             at = study.curves["n_eval"].searchsorted(np.ceil(CURVE * budget), "right") - 1
             score["curve"] = [float(f"{error:.2g}") for error in study.curves["value"].iloc[at]]
