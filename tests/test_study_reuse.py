@@ -119,6 +119,11 @@ def test_a_released_folder_goes_on_and_stays_whole(released):
     assert pa.Study.load(released).runs.equals(before)
 
 
+def test_a_released_folder_goes_on_where_the_last_digits_differ(released, monkeypatch):
+    monkeypatch.setattr(Shifted, "shift", 1e-15)
+    assert len(go_on(released).reused) == 4
+
+
 def test_a_released_folder_is_not_trusted_with_other_data(released, monkeypatch):
     monkeypatch.setattr(Shifted, "shift", 9.0)
     assert go_on(released).reused.empty

@@ -67,12 +67,21 @@ def _repeats_a_run(task: Task, record: Record) -> bool | None:
     """Release 0.1.0 stored fronts without their points, so only a whole run can be compared."""
     if record["seconds"] > _QUICK_RUN:
         return None
-
-    def result(record: Record) -> Any:
-        front = record["fronts"][-1][1] if "fronts" in record else None
-        return front, record.get("violation"), record.get("error")
-
     task = task._replace(measures={})
-    if (again := result(run(task))) == result(record):
+    if _end_alike(again := run(task), record):
         return True
-    return False if again[2] is None and again == result(run(task)) else None
+    return False if _end_alike(again, run(task)) else None
+
+
+def _end_alike(*records: Record) -> bool:
+    """But for the last digits, in which one processor's arithmetic differs from another's."""
+    if any("error" in record for record in records):
+        return False
+    fronts: list[Any] = [
+        record["fronts"][-1][1] if "fronts" in record else [] for record in records
+    ]
+    one, other = (
+        np.append(np.array(front, float), np.array(record["violation"], float))
+        for front, record in zip(fronts, records, strict=True)
+    )
+    return len(one) == len(other) and np.allclose(one, other, _ROUNDING, atol=0, equal_nan=True)
