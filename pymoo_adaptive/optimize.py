@@ -13,22 +13,22 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
 from .adapter.driven_ours import OurRun
-from .adapter.driven_theirs import TheirRun
+from .adapter.driven_theirs import FAILED, TheirRun
 from .adapter.keywords import about_unknown
 from .adapter.limits import as_termination, horizon_of
 from .adapter.variables import variables_of
 from .algorithm import MethodAlgorithm
 from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from .callbacks import callbacks_in
+from .core.points import Outputs
 from .core.signs import signs_of
-from .methods.adaptive.surrogate import settings as limits
-from .methods.adaptive.surrogate.base import is_mixed
+from .methods.adaptive.surrogate.base import beyond_limits
+from .methods.adaptive.surrogate.settings import MAX_OBJECTIVES
 from .running.driver import drive
 from .running.options import Options
 
 __all__ = ["minimize"]
 
-_FAILED = 1e100  # a violation beyond this stands for a failed evaluation
 _SMALL_PER_VARIABLE = 100  # the largest budget that counts as small
 
 
@@ -136,7 +136,7 @@ def _driven(
 
 def _warn_if_infeasible(result: Result) -> None:
     nearest = result.algorithm.opt if result.X is None else None
-    if nearest is not None and len(nearest) and 0 < (least := nearest.get("CV").min()) < _FAILED:
+    if nearest is not None and len(nearest) and 0 < (least := nearest.get("CV").min()) < FAILED:
         warnings.warn(
             f"No point was feasible, so the result's X and F are None. The least violation was "
             f"{least:.3g}: return_least_infeasible=True gives that point.",
@@ -145,14 +145,13 @@ def _warn_if_infeasible(result: Result) -> None:
 
 
 def _chosen_for(problem: Problem, termination: Any, noisy: bool) -> Algorithm:
-    several = problem.n_obj > 1
-    form = bool(several or noisy or is_mixed(variables_of(problem).space(True)))
+    space = variables_of(problem).space(True)
     budget = np.inf if termination is None else horizon_of(as_termination(termination)).evaluations
-    small = budget <= min(_SMALL_PER_VARIABLE * problem.n_var, limits.MAX_EVALUATIONS[form])
-    fits = problem.n_obj <= limits.MAX_OBJECTIVES and problem.n_var <= limits.MAX_VARIABLES[form]
-    if small and fits and problem.n_constr <= limits.MAX_CONSTRAINTS[form]:
+    outputs = Outputs(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+    small = budget <= _SMALL_PER_VARIABLE * problem.n_var and problem.n_obj <= MAX_OBJECTIVES
+    if small and not beyond_limits(space, outputs, budget, noisy):
         return AdaptiveSurrogateSearch()
-    return AdaptiveMOPSO() if several else AdaptiveSearch()
+    return AdaptiveMOPSO() if problem.n_obj > 1 else AdaptiveSearch()
 
 
 def _check_arguments(problem: Any, algorithm: Any) -> None:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .axes import axes_or_new, legend_above, legend_below
+import numpy as np
+
+from .axes import axes_or_new, legend_above, legend_below, show_decades
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,15 +104,8 @@ def plot_trace(trace: Any, axes: "Sequence[Axes] | None" = None) -> "list[Axes]"
         parameter.set_yticks([])
     best.plot(frame["best"], color="tab:green", drawstyle="steps-post")
     best.set(xlabel=frame.index.name, ylabel="best value")
-    lowest, least_positive = frame["best"].min(), frame["best"][frame["best"] > 0].min()
-    if lowest >= 0 and 100 * least_positive < frame["best"].max():
-        if lowest > 0:
-            best.set_yscale("log")
-        else:  # a logarithmic axis has no place for 0
-            linear_below = max(least_positive, 1e-24 * frame["best"].max())
-            best.set_yscale("symlog", linthresh=linear_below)
-            best.locator_params("y", numticks=4)
-            best.set_ylim(bottom=-0.5 * linear_below)
+    values = frame["best"].to_numpy(float)
+    show_decades(best, values[np.isfinite(values)])
     return [state, parameter, best]
 
 

@@ -26,8 +26,8 @@ class DifferenceSearchParameters(UpdatingParameters):
         The size of the random difference. Higher values keep the search wider.
     shared_factors : bool
         Whether the points that move together scale their differences by the same random factors,
-        one for each variable. This is a fit to the thesis's tables, and usually does worse.
-        It changes nothing where one point moves at a time.
+        one for each variable. This is a fit to the thesis's tables. It changes nothing where one
+        point moves at a time.
 
     References
     ----------

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...core.space import Array
+from ...plots.axes import show_decades
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WIDE = 30  # values that span this factor get a logarithmic axis
 _NARROWEST = 1e-5  # of the values, since an axis of fewer shows only rounding errors
-_MOST_DECADES = 24  # what lies further below the largest value is drawn next to 0
 
 
 class Scale(NamedTuple):
@@ -52,15 +51,5 @@ class Scale(NamedTuple):
             ax.set_ylim(values[0] - least_span, values[0] + least_span)
         if isinstance(formatter := ax.yaxis.get_major_formatter(), ScalarFormatter):
             formatter.set_useOffset(False)
-        sizes = np.abs(values[values != 0])
-        if not (self.falls and len(sizes) and sizes.max() > _WIDE * sizes.min()):
-            return
-        if values.min() > 0:
-            ax.set_yscale("log")
-        elif -values.min() * _WIDE < values.max():
-            # A logarithmic axis has no place for 0, where a curve would vanish.
-            top = np.log10(sizes.max())
-            least = np.floor(max(np.log10(max(sizes.min(), -values.min())), top - _MOST_DECADES))
-            ax.set_yscale("symlog", linthresh=10**least, linscale=max(1, (top - least) / 8))
-            ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
-            ax.set_ylim(values.min() - 0.4 * 10**least, 3 * values.max())
+        if self.falls:
+            show_decades(ax, values)

@@ -50,13 +50,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
 class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # type: ignore[misc]
     def caveat(self, outputs: Outputs) -> str:
-        form = int(self.noisy or outputs.n_obj > 1 or is_mixed(self.space))
-        sizes = {
-            "variables": (self.space.dims, settings.MAX_VARIABLES[form]),
-            "constraints": (outputs.n_ieq + outputs.n_eq, settings.MAX_CONSTRAINTS[form]),
-            "evaluations": (int(self.budget), settings.MAX_EVALUATIONS[form]),
-        }
-        beyond = [f"{most:,} {name}, not {n:,}" for name, (n, most) in sizes.items() if n > most]
+        beyond = beyond_limits(self.space, outputs, self.budget, self.noisy)
         other = "AdaptiveSearch" if outputs.n_obj == 1 else "AdaptiveMOPSO"
         return " and ".join(beyond) and (
             f"On such a problem AdaptiveSurrogateSearch is made for up to {' and '.join(beyond)}. "
@@ -94,3 +88,14 @@ def is_mixed(space: Space) -> bool:
     """Whether the variables are of the kinds that Gaussian processes model best."""
     few = space.dims <= settings.BAYESIAN_MAX_VARIABLES
     return bool(space.unordered.any() or (few and (space.has_integers or space.has_log)))
+
+
+def beyond_limits(space: Space, outputs: Outputs, budget: float, noisy: bool) -> list[str]:
+    """A phrase for each size that is larger than the search is made for."""
+    form = int(noisy or outputs.n_obj > 1 or is_mixed(space))
+    sizes = {
+        "variables": (space.dims, settings.MAX_VARIABLES[form]),
+        "constraints": (outputs.n_ieq + outputs.n_eq, settings.MAX_CONSTRAINTS[form]),
+        "evaluations": (int(budget), settings.MAX_EVALUATIONS[form]),
+    }
+    return [f"{most:,} {name}, not {n:,}" for name, (n, most) in sizes.items() if n > most]
