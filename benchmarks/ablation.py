@@ -47,7 +47,7 @@ class _SearchWithout(AdaptiveSearchMethod):
 
 
 class _GroupSearchWithout(_SearchWithout):
-    opening = GroupSearch.opening
+    opening, has_pilots = GroupSearch.opening, GroupSearch.has_pilots
 
 
 @dataclass(eq=False, kw_only=True)
@@ -80,7 +80,7 @@ class _FrontWithout(AdaptiveMOPSOMethod):
     without: str = ""
 
     def move_shares(self) -> np.ndarray:
-        moves = ("flight", "difference", "exchange", "mutation")
+        moves = ("difference", "exchange", "mutation")
         return super().move_shares() * [move != self.without for move in moves]
 
     def new_record(self, empty: Points) -> Archive:  # type: ignore[override]
@@ -90,6 +90,12 @@ class _FrontWithout(AdaptiveMOPSOMethod):
     def plan_trips(self) -> None:
         if self.without != "scouts":
             super().plan_trips()
+
+    def relaxed_share(self) -> float:
+        return super().relaxed_share() * (self.without != "relaxed swarm")
+
+    def relaxed_trip_share(self) -> float:
+        return super().relaxed_trip_share() * (self.without != "relaxed trip")
 
     def plan_foray(self) -> None:
         if self.without != "forays":

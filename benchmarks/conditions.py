@@ -270,13 +270,14 @@ def unplanned(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["scouts", "forays", "flight", "difference", "exchange", "mutation"]
+    parts = ["scouts", "forays", "relaxed trip", "relaxed swarm"]
+    parts += ["difference", "exchange", "mutation"]
     algorithms = ["AdaptiveMOPSO", *(f"without {part}" for part in parts)]
     runs = measure(
         command,
         "hard-fronts",
         on_hard_front,
-        grid(algorithm=algorithms, problem=HARD, seed=range(3)),
+        grid(algorithm=algorithms, problem=HARD, seed=range(5)),
     )
     volumes = runs.pivot_table("volume", "algorithm", "problem", sort=False)
     losses = 1 - volumes.iloc[1:] / volumes.iloc[0]

@@ -147,10 +147,25 @@ def test_under_a_tolerance_the_plan_doubles():
     assert sorted(plans) == [2000, 4000, 8000]
 
 
+@pytest.mark.parametrize("stop", [4000, 6000])
+def test_a_run_stopped_long_before_its_budget_has_converged(stop):
+    problem = ThesisProblem("ackley", 5, shifted=True, rotated=True)
+    result = minimize(problem, AdaptiveSearch(max_evals=400_000), ("n_eval", stop), seed=1)
+    assert result.F[0] < 1e-6
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_front_of_osy_does_not_collapse(seed):
     front = minimize(get_problem("osy"), AdaptiveMOPSO(), ("n_eval", 5000), seed=seed).F
     assert moocore.hypervolume(front, ref=[-20, 85]) > 15_000  # a collapsed front has about 9,000
+
+
+def test_a_front_beyond_infeasible_ground_is_reached():
+    problem = get_problem("mw1")
+    results = [minimize(problem, AdaptiveMOPSO(), ("n_eval", 10_000), seed=s) for s in range(3)]
+    assert all((problem.evaluate(result.X)[1] <= 0).all() for result in results)
+    volumes = [moocore.hypervolume(result.F, ref=[1.1, 1.1]) for result in results]
+    assert np.median(volumes) > 0.85 * moocore.hypervolume(problem.pareto_front(), ref=[1.1, 1.1])
 
 
 def test_screening_prefers_what_is_predicted_good_and_feasible():

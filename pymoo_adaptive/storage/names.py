@@ -68,6 +68,7 @@ STATE_CLASSES = {
     "adaptive mopso": "methods.adaptive.mopso.method:AdaptiveMOPSOMethod",
     "scout": "methods.adaptive.mopso.scouts:Scout",
     "trip": "methods.adaptive.mopso.scouts:Trip",
+    "relaxed trip": "methods.adaptive.mopso.scouts:RelaxedTrip",
 }
 #: These occur only inside the pickles of users' objects, such as a callback with a `Trace`.
 PICKLED_CLASSES = {

@@ -16,7 +16,7 @@ from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
 from . import settings
-from .scouts import Scout, Trip
+from .scouts import RelaxedTrip, Scout, Trip
 from .screening import promising
 from .spreading import Spreading
 
@@ -55,10 +55,12 @@ class AdaptiveMOPSOParameters(FrontParameters):
 class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMethod):
     """`trips` are under way, at the `pace` of their share of the evaluations.
 
-    `arrived` are the results that the swarm has yet to select from.
+    `arrived` are the results that the swarm has yet to select from. Under constraints a second,
+    `relaxed` swarm ignores them, and finds pieces of the front from beyond (Tian et al., 2021).
+    It has the best point of the relaxed trip, which is `pushed`.
     """
 
-    state_revision = 1 + Scout.state_revision
+    state_revision = 2 + Scout.state_revision
 
     @property
     def size(self) -> int:
@@ -85,6 +87,14 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
     def move_shares(self) -> Array:
         return np.array(settings.MOVE_SHARES)
 
+    def relaxed_share(self) -> float:
+        """Of the moves."""
+        early = self.spent < settings.RELAXED_UNTIL * self.budget
+        return settings.RELAXED_SHARE * (early and len(self.relaxed) >= settings.RELAXED_LEAST_SIZE)
+
+    def relaxed_trip_share(self) -> float:
+        return settings.RELAXED_TRIP_SHARE * bool(self.first.constraints.size)
+
     def start(self, points: Points) -> None:
         self.population = points[best_by_rank_and_crowding(points, min(self.size, len(points)))]
         self.first = self.recent = self.population
@@ -96,6 +106,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         self.n_trips, self.pace, self.owed = 0, 0.0, 0.0
         self.turn: Trip | None = None  # whose batch is open, with one worker
         self.arrived: list[Points] = []
+        self.relaxed = self.pushed = self.first[:0]
 
     def plan_trips(self) -> None:
         """One trip to the middle and a short one to each end.
@@ -111,7 +122,10 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         to_middle = min(budget, settings.MIDDLE_TRIP_MAX_PER_VARIABLE * dims)
         to_end = budget / settings.MIDDLE_TO_ENDS_RATIO / n_obj
         to_end = float(np.clip(to_end, least, settings.END_TRIP_MAX_PER_VARIABLE * dims))
-        self._set_out(np.ones(n_obj) / self.span, self.population, to_middle, False)
+        if relaxed := self.relaxed_trip_share() * to_middle:
+            self._set_out(1 / self.span, self.population, relaxed, False, RelaxedTrip)
+            to_middle -= relaxed
+        self._set_out(1 / self.span, self.population, to_middle, False)
         for weights in settings.BASE_WEIGHT + np.eye(n_obj):
             self._set_out(weights / self.span, self.population, to_end, False)
         needed = sum(trip.scout.budget for trip in self.trips) / (settings.SCOUTS_BACK_BY * new)
@@ -128,6 +142,8 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
             weights = self.rng.dirichlet(np.full(n_obj, settings.FORAY_CONCENTRATION))
             weights = (settings.BASE_WEIGHT + weights) / np.maximum(extent, 0.1 * self.span)
             starts = self.first[~self.first.failed]
+            if len(self.pushed) and self.rng.random() < settings.FORAYS_FROM_RELAXED:
+                starts = self.pushed
             self._set_out(weights, starts[[self._least_familiar(starts)]], budget, True)
             self.pace = settings.FORAYS_SHARE
 
@@ -137,8 +153,10 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         gaps = Anchors(self.record.points.x).squared_distances(starts.x[rows]).min(axis=1)
         return int(rows[gaps.argmax()])
 
-    def _set_out(self, weights: Array, start: Points, budget: float, is_short: bool) -> None:
-        trip = Trip(self.n_trips % _TRIPS, self.origin, weights, is_short)
+    def _set_out(
+        self, weights: Array, start: Points, budget: float, is_short: bool, kind: type[Trip] = Trip
+    ) -> None:
+        trip = kind(self.n_trips % _TRIPS, self.origin, weights, is_short)
         growth = settings.WIDE_TRIP_GROWTH if self.workers > 1 else 1
         trip.set_out(self.space, self.rng, start, growth * budget)
         trip.owed = self.owed * is_short
@@ -148,6 +166,9 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
     def _plan(self) -> None:
         if self.trips:  # a foray takes over what the last one was owed, or had overdrawn
             self.owed = self.trips[-1].owed - 1
+        for trip in self.trips:
+            if isinstance(trip, RelaxedTrip):
+                self.pushed = trip.best
         self.trips = [trip for trip in self.trips if not trip.is_over]
         # A run that was too short to find the front gets another try once it is extended.
         if self.budget > settings.SCOUT_AGAIN_GROWTH * self.planned_for:
@@ -164,7 +185,17 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         return shares
 
     def _spread(self, m: int) -> Proposal:
-        spreading = Spreading(self.space, self.rng, self.population, self.record.points)
+        if not (n := self.rng.binomial(m, self.relaxed_share())):
+            return self._spread_along_front(m)
+        relaxed = Spreading(self.space, self.rng, self.relaxed)
+        moves = [relaxed.propose(n, self.move_shares())]
+        if n < m:
+            moves.append(self._spread_along_front(m - n))
+        parents, moved = map(np.concatenate, zip(*moves, strict=True))
+        return parents, moved
+
+    def _spread_along_front(self, m: int) -> tuple[Array, Array]:
+        spreading = Spreading(self.space, self.rng, self.population)
         n_screened = self.rng.binomial(m, settings.SCREENED_SHARE) if self.screens else 0
         x, moved = spreading.propose(m + settings.SCREENED_FROM * n_screened, self.move_shares())
         rows = np.arange(m - n_screened)
@@ -225,10 +256,22 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMetho
         archive, size, arrived, self.arrived = self.record.points, self.size, self.arrived, []
         if self.screens:
             self.recent = joined([self.recent, *arrived])[-settings.SCREENING_POINTS :]
+        if archive.constraints.size:
+            self._select_relaxed(_distinct(joined([self.relaxed, self.pushed, archive, *arrived])))
         if len(archive) >= size:
             self.population = archive[np.sort(self.rng.permutation(len(archive))[:size])]
             return
         pool = joined([archive, self.population, *arrived])
-        distinct = np.unique(pool.x @ np.sqrt(2 + np.arange(self.space.dims)), return_index=True)[1]
-        pool = pool[np.sort(distinct)] if len(distinct) >= size else pool
+        pool = distinct if len(distinct := _distinct(pool)) >= size else pool
         self.population = pool[best_by_rank_and_crowding(pool, min(size, len(pool)))]
+
+    def _select_relaxed(self, pool: Points) -> None:
+        size = max(int(settings.RELAXED_SIZE * self.size), settings.RELAXED_LEAST_SIZE)
+        rows = best_by_rank_and_crowding(Points.placeless(pool.F), min(size, len(pool)))
+        self.relaxed = pool[rows]
+
+
+def _distinct(points: Points) -> Points:
+    """By one number for each point, which is quicker than comparing rows."""
+    keys = points.x @ np.sqrt(2 + np.arange(points.x.shape[1]))
+    return points[np.sort(np.unique(keys, return_index=True)[1])]

@@ -5,6 +5,7 @@ import numpy as np
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space
 
+from ..search.coordinate import CoordinateSearch
 from ..search.method import AdaptiveSearchMethod, Stage
 from . import settings
 
@@ -12,6 +13,12 @@ from . import settings
 class Scout(AdaptiveSearchMethod):
     opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
     max_coordinate_share = settings.COORDINATE_MAX_SHARE
+
+    def _coordinate_search(self) -> CoordinateSearch:
+        """Every variable gets a scan: one left in a wrong dip would shift the whole front."""
+        part = super()._coordinate_search()
+        part.patience = self.space.dims
+        return part
 
 
 class Trip:
@@ -53,3 +60,28 @@ class Trip:
             total = (self.weights * (points.F / 2 - self.origin)).sum(axis=1, keepdims=True)
         outputs = Outputs(**{**vars(points.outputs), "n_obj": 1})
         return Points.evaluated(points.X, points.x, np.hstack([total, points.constraints]), outputs)
+
+
+class RelaxedTrip(Trip):
+    """Ignores the constraints, which lets it cross infeasible ground (Fan et al., 2019).
+
+    It ends before CMA-ES. `best` is its best point, with all the values that the point gave.
+    """
+
+    def set_out(self, space: Space, rng: np.random.Generator, start: Points, budget: float) -> None:
+        super().set_out(space, rng, start, budget)
+        self.best = self._best_of(start)
+
+    @property
+    def is_over(self) -> bool:
+        return super().is_over or self.scout.stage in Scout.middle
+
+    def learn(self, points: Points, tickets: list[int] | None = None) -> None:
+        super().learn(points, tickets)
+        self.best = self._best_of(self.best + points)
+
+    def _best_of(self, points: Points) -> Points:
+        return points[[self._summed(points).key.argmin()]]
+
+    def _summed(self, points: Points) -> Points:
+        return Points.evaluated(points.X, points.x, super()._summed(points).F, Outputs())

@@ -40,14 +40,20 @@ TRIPS_PER_VARIABLE = 4  # after this many in all, no further foray sets out
 FORAY_PER_VARIABLE = 15
 FORAY_CONCENTRATION = 0.4  # of the weights. Below 1 they favour the ends
 
+# Ignoring the constraints
+
+RELAXED_TRIP_SHARE = 0.5  # of the budget for the trip to the middle
+RELAXED_SIZE = 0.5  # of the swarm's
+RELAXED_LEAST_SIZE = 4
+RELAXED_SHARE = 0.3  # of the moves, for the relaxed swarm,
+RELAXED_UNTIL = 0.7  # up to this share of the budget
+FORAYS_FROM_RELAXED = 0.5  # the chance that a foray starts where the relaxed trip ended
+
 # The moves
 
-MOVE_SHARES = (0.12, 0.36, 0.26, 0.26)  # flight, difference, exchange and mutation
+MOVE_SHARES = (0.4, 0.3, 0.3)  # difference, exchange and mutation
 NEIGHBOURS = 8
 NEIGHBOUR_CHANCE = 0.8  # otherwise the partners come from the whole swarm
-FLIGHT_INERTIA = 0.3
-FLIGHT_NEIGHBOUR_PULL = 1.5
-FLIGHT_LEADER_PULL = 0.5
 DIFFERENCE_SCALES = (0.1, 0.9)  # least and most
 EXCHANGE_NOISE = 0.05  # as a share of the step
 EXCHANGE_LEVY_BETA = 1.5

@@ -12,7 +12,6 @@ from pymoo_adaptive.methods.parts.moves import (
     crossover_mask,
     levy_step,
     other_options,
-    particle_velocity,
     pick,
     whole_steps,
 )
@@ -30,12 +29,11 @@ class Spreading:
     space: Space
     rng: np.random.Generator
     swarm: Points
-    archive: Points
 
     def propose(self, m: int, shares: Array) -> tuple[Array, Array]:
         """`m` parents, the less crowded more often, and where each moves."""
         space, rng, x = self.space, self.rng, self.swarm.x
-        F = np.where(self.swarm.failed[:, None], self.archive.F[0], self.swarm.F)
+        F = np.where(self.swarm.failed[:, None], self.swarm.best(1).F, self.swarm.F)
         parents = pick_leaders(rng, F, m)
         # Mostly near neighbours, whose differences run along the front.
         scaled = in_own_range(F)
@@ -47,7 +45,7 @@ class Spreading:
         a, b = x[near[np.arange(m), 1 + first]], x[near[np.arange(m), 1 + second]]
         x = x[parents]
         moved, chosen = x.copy(), rng.choice(len(shares), m, p=shares / shares.sum())
-        moves: list[Move] = [self.flight, self.difference, self.exchange, self.mutation]
+        moves: list[Move] = [self.difference, self.exchange, self.mutation]
         for number, move in enumerate(moves):
             rows = chosen == number
             moved[rows] += move(x[rows], a[rows], b[rows])
@@ -56,13 +54,6 @@ class Spreading:
             same = (moved == x).all(axis=1)
             moved[same] += self.mutation(x[same], a[same], b[same])
         return x, moved
-
-    def flight(self, x: Array, a: Array, b: Array) -> Array:
-        """A particle's move towards a neighbour and a leader from the archive."""
-        leaders = self.archive.x[pick(self.rng, len(self.archive), len(x))]
-        pulls = settings.FLIGHT_NEIGHBOUR_PULL, settings.FLIGHT_LEADER_PULL
-        step = particle_velocity(self.rng, x, a - b, a, leaders, settings.FLIGHT_INERTIA, *pulls)
-        return step * ~self.space.unordered
 
     def difference(self, x: Array, a: Array, b: Array) -> Array:
         """Along the line between two neighbours, which suits variables that interact."""

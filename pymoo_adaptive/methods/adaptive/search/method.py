@@ -1,5 +1,6 @@
 """The plan of `AdaptiveSearch`: which part runs next, and on how much of the budget."""
 
+import math
 from enum import Enum
 from typing import ClassVar
 
@@ -44,13 +45,15 @@ class Stage(Enum):
 class AdaptiveSearchMethod(AdaptiveSearchBase):
     """Runs one part at a time or, for several workers, in `lanes`.
 
-    `plan` lists the stages left in this round of the `share`.
+    `plan` lists the stages left in this round of the `share`. A pilot round ends at `pilot_end`.
     """
 
     opening: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH, Stage.GROUPING)
     middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
     ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
     max_coordinate_share: ClassVar[float] = settings.COORDINATE_MAX_SHARE
+    has_pilots: ClassVar[bool] = True
+    pilot_end = math.inf
     lanes: SideBySide | None = None
     is_exact: bool | None = None  # whether outputs have all their digits, once SQP has probed them
 
@@ -60,10 +63,9 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def start(self, points: Points) -> None:
         self.population = self.first = points.best(max(self.first_size(), settings.SAMPLE_KEPT))
         self.spent = len(points)
-        self.plan, self.share = (
-            self._planned(*self.opening, *self.middle, *self.ending),
-            self.budget,
-        )
+        self.pilot_end = self._next_pilot_end()
+        self.plan = self._planned(*self.opening, *self.middle, *self.ending)
+        self.share = min(self.budget, self.pilot_end)
         self.round = 1
         self.groups: list[Array] = []
         self.hardness = np.ones(self.space.dims)
@@ -75,7 +77,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def propose_alone(self) -> Proposal:
         while self.part is None or self.part.done:
             self._follow_up()
-            if not self.plan:
+            if not self.plan or self.spent >= self.pilot_end:
                 self._new_round()
             self.stage = self.plan.pop(0)
             self.part = self.new_part(self.stage)
@@ -91,7 +93,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         if self.lanes is None:
-            self.lanes = SideBySide(self, self.spent, self.schedule)
+            self.lanes, self.pilot_end = SideBySide(self, self.spent, self.schedule), math.inf
             self.plan, self.share, self.part = self._planned(*self.opening), self._left, None
         lanes = self.lanes
         # Each new basin that CMA-ES ends in is worth a scan.
@@ -156,7 +158,8 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     @property
     def _left(self) -> float:
         """The evaluations to plan for. A run that outlasts its budget plans for as many again."""
-        return self.budget - self.spent if self.budget > self.spent else self.spent
+        end = min(self.budget, self.pilot_end)
+        return end - self.spent if end > self.spent else self.spent
 
     @property
     def _is_ample(self) -> bool:
@@ -200,9 +203,22 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
             self.plan.insert(0, Stage.RESTART_SQP if sampled else Stage.RESTART_SAMPLE)
 
     def _new_round(self) -> None:
-        self.plan, self.share = self._planned(*self.middle, *self.ending), self._left
+        opening = self.opening if self.pilot_end < math.inf else ()
+        self.pilot_end = self._next_pilot_end()
+        self.plan, self.share = self._planned(*opening, *self.middle, *self.ending), self._left
         self.round += 1
         self.first = self.first[:0]
+
+    def _next_pilot_end(self) -> float:
+        """A large budget is tried in small first, so that a run that stops early has converged."""
+        least = max(
+            settings.PILOT_MIN_PER_VARIABLE * self.space.dims,
+            settings.PILOT_MIN_GROWTH * self.spent,
+        )
+        end, shorter = math.inf, settings.PILOT_SHARE * self.budget
+        while self.has_pilots and least <= shorter < math.inf:
+            end, shorter = shorter, settings.PILOT_SHARE * shorter
+        return end
 
     def _sqp(self) -> Part | None:
         if self.descended is self.record.points:
@@ -227,7 +243,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         size = self.workers if self.lanes else 1
         return DiscreteSearch(self.space, self.rng, self.record.points, allowance, True, size)
 
-    def _coordinate_search(self) -> Part:
+    def _coordinate_search(self) -> CoordinateSearch:
         needed = settings.COORDINATE_PER_VARIABLE * self.space.dims
         most = self.max_coordinate_share * self.share
         allowance = max(settings.COORDINATE_SHARE * self.share, min(needed, most))
@@ -238,7 +254,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
 
     def _grouping(self) -> Part | None:
         # Constraints tie variables together even where their effects add up.
-        if self.space.dims < settings.GROUPING_MIN_VARIABLES or self.first.constraints.size:
+        if self.space.dims < settings.GROUPING_MIN_VARIABLES or self.record.points.constraints.size:
             return None
         allowance = settings.GROUPING_SHARE * self.share
         if allowance < settings.GROUPING_MIN_PER_VARIABLE * self.space.dims:
@@ -303,3 +319,4 @@ class GroupSearch(AdaptiveSearchMethod):
     """The search within one group of variables."""
 
     opening = (Stage.COORDINATE_SEARCH,)
+    has_pilots = False

@@ -17,6 +17,10 @@ SAMPLE_KEPT = 500  # of a larger sample that the user gives
 
 AMPLE_PER_VARIABLE = 600  # on a smaller budget SHADE would not converge, and is left out
 
+PILOT_SHARE = 0.1  # of the whole budget, or of the next pilot round's
+PILOT_MIN_PER_VARIABLE = 400
+PILOT_MIN_GROWTH = 2  # of the evaluations so far, by the end of a further pilot round
+
 SQP_SHARE = 0.03
 SQP_LIMIT_SHARE = 0.25
 SQP_LIMIT_PER_VARIABLE = 150  # raises the limit on a small budget,
