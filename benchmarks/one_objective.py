@@ -111,12 +111,19 @@ def ablation(command: Command) -> None:
     parts += ["restarts", "SHADE"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {}
-    for budget, instances in [(2000, 3), (BUDGET, 1)]:
-        runs = errors(command, algorithms, bbob_names(10, 9 if command.full else instances), budget)
-        columns[f"BBOB, {budget:,}"] = gains(runs, "share", NAME)
-    runs = errors(command, algorithms, cec_names(2017, 10), BUDGET, 15 if command.full else 1)
-    columns["CEC 2017"] = gains(runs, "share", NAME)
-    runs = errors(command, algorithms, CONSTRAINED, 5000, 15 if command.full else 1)
+    bbob, cec = bbob_names(10, 3), cec_names(2017, 10)
+    mixed = [f"mixed f{n} i{i}" for n in range(1, 25) for i in range(1, 5)]
+    more = 5 if command.full else 1
+    for name, problems, budget, n_seeds in [
+        ("BBOB", bbob, 2000, 2),
+        ("BBOB", bbob, BUDGET, 1),
+        ("CEC 2017", cec, 5000, 8),
+        ("CEC 2017", cec, BUDGET, 3),
+        ("Mixed", mixed, BUDGET, 1),
+    ]:
+        runs = errors(command, algorithms, problems, budget, more * n_seeds)
+        columns[f"{name}, {budget:,}"] = gains(runs, "share", NAME)
+    runs = errors(command, algorithms, CONSTRAINED, 5000, more * 4)
     columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
     table = pd.DataFrame(columns).loc[list(algorithms)]
     command.publish("search ablation", table.rename(index=lambda n: n.removeprefix("without ")))

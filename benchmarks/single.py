@@ -13,6 +13,7 @@ from pymoo_adaptive.problems import ThesisProblem
 from pymoo_adaptive.study.targets import share_reached
 
 from .common import FLOOR, Command
+from .discrete import Mixed
 from .scores import grid, measure
 from .suites import SuiteProblem, cec
 
@@ -35,7 +36,8 @@ def named(name: str) -> tuple[Problem, float]:
         problem = ThesisProblem(function, int(size[0][1:]), shifted=True) if size else None
         problem = problem or get_problem(function)
         return problem, problem.pareto_front().flat[0]
-    return SuiteProblem(suite, *(int(word[1:]) for word in words)), 0.0
+    numbers = [int(word[1:]) for word in words]
+    return (Mixed(*numbers) if suite == "mixed" else SuiteProblem(suite, *numbers)), 0.0
 
 
 def _solver(algorithms: dict[str, Any], with_curve: bool) -> Callable[..., dict[str, Any]]:

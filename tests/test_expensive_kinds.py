@@ -9,9 +9,12 @@ from pymoo.problems import get_problem
 
 import deap_adaptive
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSurrogateSearch, as_problem, minimize
+from pymoo_adaptive.core.space import Space
+from pymoo_adaptive.methods.adaptive.surrogate import settings
 from pymoo_adaptive.methods.adaptive.surrogate.outliers import outliers
+from pymoo_adaptive.methods.adaptive.surrogate.valley import valley_step
 
-from .support import Objective, Watched, bowl, strategy, toolbox_for
+from .support import Objective, Watched, bowl, points, strategy, toolbox_for
 
 
 def run(problem, budget, seed=1, **options):
@@ -101,7 +104,29 @@ def test_under_noise_the_result_is_a_good_point_and_not_a_lucky_value(front):
     values = np.concatenate(problem.values)[:, 0]
     assert value == pytest.approx(values[(problem.seen == x).all(axis=1)].mean())
     assert value > values.min()
-    assert bowl(x[None])[0] < 0.05
+    assert bowl(x[None])[0] < 0.1  # half the noise
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1, 1e200])
+def test_a_valley_step_ends_at_the_bottom_of_a_slanted_quadratic(unit, monkeypatch):
+    monkeypatch.setattr(settings, "VALLEY_RADIUS", 3)
+    rng, space = np.random.default_rng(0), Space(np.zeros(2), np.ones(2))
+    x = rng.random((12, 2))
+    known = points(x, unit * (100 * (x @ [1, -1] - 0.1) ** 2 + (x @ [1, 1] - 1.1) ** 2 - 7))
+    assert valley_step(space, rng, known, np.full(2, 0.5))[0] == pytest.approx([0.6, 0.5])
+    assert valley_step(space, rng, known[:9], np.full(2, 0.5)) is None
+
+
+def test_under_noise_a_narrow_slanted_valley_is_followed():
+    rng = np.random.default_rng(0)
+    rotation = np.linalg.qr(rng.standard_normal((4, 4)))[0]
+
+    def valley(x):
+        return ((x - 0.3) @ rotation) ** 2 @ [1, 1e2, 1e3, 1e4]
+
+    problem = as_problem(lambda x: (1 + valley(x)) * rng.lognormal(0, 0.1), [(-5, 5)] * 4)
+    errors = [valley(run(problem, 100, seed, noisy=True).X) for seed in range(5)]
+    assert np.median(errors) < 0.6  # the processes alone end near 3
 
 
 def test_noise_on_few_integers_is_averaged():

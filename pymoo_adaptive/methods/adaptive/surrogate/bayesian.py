@@ -19,6 +19,7 @@ from .acquisition import (
     undominated_samples,
 )
 from .posterior import Hyperparameters, Posterior
+from .valley import valley_step
 
 
 class BayesianAdviser:
@@ -46,19 +47,37 @@ class BayesianAdviser:
             return self.rng.random((n, self.space.dims))
         posterior.believe(pending)
         for _ in range(n):
-            taken = np.vstack([archive.x, pending])
-            option = self._neglected_option(archive, taken, progress)
-            # An option is developed in its own right, since its first tries may have been poor.
-            own = posterior.known[~(np.abs(posterior.known.x - option) > 1e-9).any(axis=1)]
-            alone = len(best) == 1 and 0 < len(own) < len(posterior.known)
-            leaders = own.best(1) if alone else best
-            score = self._score(posterior, leaders, pending[:0] if alone else pending, progress)
-            ranked = self._candidates(posterior, own or posterior.known, leaders, score, option)
-            is_new = Anchors(taken).squared_distances(ranked).min(axis=1) > 1e-16 * posterior.width
-            chosen = ranked[[0 if self.noisy else int(is_new.argmax())]]
+            chosen = self._along_valley(posterior, archive, best, progress)
+            if chosen is None:
+                chosen = self._most_promising(posterior, archive, best, pending, progress)
             posterior.believe(chosen)
             pending = np.vstack([pending, chosen])
         return pending[-n:]
+
+    def _along_valley(
+        self, posterior: Posterior, archive: Points, best: Points, progress: float
+    ) -> Array | None:
+        early = progress < settings.VALLEY_UNTIL
+        if not (self.noisy and early and self.rng.random() < settings.VALLEY_CHANCE):
+            return None
+        x = valley_step(self.space, self.rng, archive, best.x[0])
+        if x is None or archive.outputs.n_eq:
+            return None
+        return x if posterior.log_feasibility(posterior.located(x))[0] > np.log(0.5) else None
+
+    def _most_promising(
+        self, posterior: Posterior, archive: Points, best: Points, pending: Array, progress: float
+    ) -> Array:
+        taken = np.vstack([archive.x, pending])
+        option = self._neglected_option(archive, taken, progress)
+        # An option is developed in its own right, since its first tries may have been poor.
+        own = posterior.known[~(np.abs(posterior.known.x - option) > 1e-9).any(axis=1)]
+        alone = len(best) == 1 and 0 < len(own) < len(posterior.known)
+        leaders = own.best(1) if alone else best
+        score = self._score(posterior, leaders, pending[:0] if alone else pending, progress)
+        ranked = self._candidates(posterior, own or posterior.known, leaders, score, option)
+        is_new = Anchors(taken).squared_distances(ranked).min(axis=1) > 1e-16 * posterior.width
+        return ranked[[0 if self.noisy else int(is_new.argmax())]]
 
     def _candidates(
         self, posterior: Posterior, known: Points, best: Points, score: Score, option: Array

@@ -163,6 +163,16 @@ OPTION_LEAST_SHARE = 0.5  # of an even share of the evaluations so far,
 OPEN_OPTION_SHARE = 0.9  # or this while the option might still be the best,
 OPTIONS_TRIED_UNTIL = 0.75  # until this progress
 
+# Steps along a valley, under noise
+
+VALLEY_CHANCE = 0.3
+VALLEY_UNTIL = 0.9  # the progress, after which the processes alone confirm the best
+VALLEY_MAX_VARIABLES = 20
+VALLEY_POINTS_PER_COEFFICIENT = 1.5
+VALLEY_FLOOR_POINTS = 8  # the best, which count about alike
+VALLEY_DOUBT = 0.5  # the share of the coefficients' error by which each step varies them
+VALLEY_RADIUS = 0.3  # at most, and at least a tenth of it
+
 # The search for the most promising point
 
 ELITE_SIZE = 5

@@ -4,10 +4,14 @@ import warnings
 
 import numpy as np
 
-from pymoo_adaptive.core.space import Array
-from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
+from pymoo_adaptive.core.space import Array, Space
 
 from . import settings
+
+
+def room_around(space: Space, x: Array) -> tuple[Array, Array]:
+    """The least and the largest offsets that keep `x` within the bounds."""
+    return np.minimum(space.clip(x - 1) - x, 0), np.maximum(space.clip(x + 1) - x, 0)
 
 
 def ball_step(gradient: Array, hessian: Array, radius: float) -> Array:
@@ -21,10 +25,10 @@ def ball_step(gradient: Array, hessian: Array, radius: float) -> Array:
 
 
 def bounded_step(
-    model: LocalQuadratic, metric: Array, radius: float, low: Array, high: Array
+    g: Array, H: Array, metric: Array, radius: float, low: Array, high: Array
 ) -> Array:
     """The best offset between `low` and `high`. A variable that would leave stays at its bound."""
-    g, H, back = model.gradients[0], model.hessians[0], np.linalg.inv(metric)
+    back = np.linalg.inv(metric)
     offset = ball_step(g, H, radius) @ back
     held = np.zeros(len(low), dtype=bool)
     for _ in range(settings.SUBPROBLEM_BOUND_PASSES):

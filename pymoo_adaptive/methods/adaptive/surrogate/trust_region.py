@@ -7,7 +7,7 @@ from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 
 from . import settings
 from .evidence import Evidence
-from .subproblem import bounded_step, constrained_step
+from .subproblem import bounded_step, constrained_step, room_around
 
 
 class TrustRegion:
@@ -86,8 +86,7 @@ class TrustRegion:
     def _step(self, model: LocalQuadratic, evidence: Evidence) -> bool:
         """Choose the model's minimum, unless it is an old point or likely to fail."""
         space, best, margins = evidence.space, evidence.best, evidence.outputs[0, 1:]
-        low = np.minimum(space.clip(best - 1) - best, 0)
-        high = np.maximum(space.clip(best + 1) - best, 0)
+        low, high = room_around(space, best)
         if len(margins) or evidence.edge is not None:
             gradients = model.gradients @ self.metric.T
             hessians = self.metric @ model.hessians @ self.metric.T
@@ -99,7 +98,8 @@ class TrustRegion:
             caution = self.caution * (np.arange(len(margins)) < evidence.n_ieq)
             offset = constrained_step(gradients, hessians, margins, caution, self.radius, low, high)
         else:
-            offset = bounded_step(model, self.metric, self.radius, low, high)
+            gradient, hessian = model.gradients[0], model.hessians[0]
+            offset = bounded_step(gradient, hessian, self.metric, self.radius, low, high)
         x = space.snap((best + offset)[None])
         length = float(np.linalg.norm((x[0] - best) @ self.metric))
         if not len(margins) and len(model.z) >= settings.METRIC_MIN_POINTS_PER_VARIABLE * len(best):
