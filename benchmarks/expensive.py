@@ -57,12 +57,12 @@ def beside_dycors(command: Command) -> None:
 def ablation(command: Command) -> None:
     parts = ["trend", "quadratic", "RBF", "probes", "feedback"]
     algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
-    runs = errors(command, algorithms, bbob_names(10, 5 if command.full else 2), 200)
+    runs = errors(command, algorithms, bbob_names(10, 9 if command.full else 5), 200)
     columns = {"BBOB, share of targets": gains(runs, "share", NAME)}
     runs = errors(command, algorithms, SEVEN_FUNCTIONS, 1000, 5 if command.full else 1)
     runs["digits"] = -np.log10(runs["error"])
     columns["CEC 2013, -log10 of the error"] = gains(runs, "digits", NAME)
-    runs = errors(command, algorithms, INEQUALITIES, 200, 5 if command.full else 3)
+    runs = errors(command, algorithms, INEQUALITIES, 200, 15 if command.full else 6)
     runs["feasible"] = runs["error"] < np.inf
     columns["G problems, share feasible"] = gains(runs, "feasible", NAME)
     table = pd.DataFrame(columns).loc[list(algorithms)]
