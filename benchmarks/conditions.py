@@ -34,6 +34,7 @@ from .scores import grid, measure
 from .suites import Noisy, SuiteProblem
 
 OURS = "AdaptiveSearch"
+STOPS = {f"stopped at {n:,} of 100,000": n for n in (3000, 8000, 20_000)}
 COARSE_GAPS = np.logspace(2, -5, 36)
 # What a simulator makes of exact values, given a generator.
 SPOILERS: dict[str, Callable[[np.ndarray, np.random.Generator], Any]] = {
@@ -238,7 +239,7 @@ def _unplanned(problem: Problem, kind: Any, ending: str, seed: int) -> list[Any]
         )
         result = minimize(problem, kind(), stop, seed=seed)
     else:
-        result = minimize(problem, kind(max_evals=100_000), ("n_eval", 8000), seed=seed)
+        result = minimize(problem, kind(max_evals=100_000), ("n_eval", STOPS[ending]), seed=seed)
     planned = minimize(problem, kind(), ("n_eval", result.algorithm.evaluator.n_eval), seed=seed)
     return [result, planned]
 
@@ -259,7 +260,7 @@ def on_unplanned(algorithm: str, ending: str, problem: Any) -> dict[str, float]:
 
 
 def unplanned(command: Command) -> None:
-    endings = ["tolerance", "stopped at 8,000 of 100,000"]
+    endings = ["tolerance", *STOPS]
     cells = grid(algorithm=[OURS], ending=endings, problem=range(1, 25))
     cells += grid(algorithm=["AdaptiveMOPSO"], ending=endings, problem=list(PROBLEMS)[::2])
     runs = measure(command, "unplanned", on_unplanned, cells)

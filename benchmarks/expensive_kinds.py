@@ -141,7 +141,7 @@ def under_noise(algorithm: str, function: int, instance: int) -> dict[str, float
 
 def noise(command: Command) -> None:
     algorithms = [f"{NAME}(noisy=True)", "Optuna GP", "PyBADS", "DYCORS"]
-    instances = range(1, 6 if command.full else 2)
+    instances = range(1, 6 if command.full else 4)
     cells = grid(algorithm=algorithms, function=range(1, 25), instance=instances)
     runs = measure(command, "small-noise", under_noise, cells)
     runs["share"] = share_reached(runs["error"].to_numpy())

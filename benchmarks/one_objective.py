@@ -92,6 +92,7 @@ def constrained(command: Command) -> None:
     runs = three_seeds(command, algorithms, CONSTRAINED)
     gaps = median_errors(runs, function_of(runs)).clip(lower=1e-6).rename_axis("problem")
     table = gaps.map(lambda gap: "none" if gap == np.inf else "0" if gap == 1e-6 else f"{gap:.1e}")
+    table = table.astype(object)
     table.loc["Feasible runs"] = (runs["error"] < np.inf).groupby(runs["algorithm"]).sum()
     table.loc["Mean rank"] = gaps.rank(axis=1).mean()
     command.publish("constrained", table)
