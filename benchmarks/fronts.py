@@ -63,7 +63,7 @@ def on_problem(algorithm: str, problem: str, budget: int, seed: int) -> dict[str
     )
     run, half = study.runs.fillna({"value": 0}).iloc[0], study.curves.query("n_eval <= 10_200")
     half_time = half["value"].iloc[-1] if len(half) else 0.0
-    return {"volume": run.value, "half time": float(half_time), "seconds": run.cpu_seconds}
+    return {"volume": run.value, "half time": float(half_time)}
 
 
 def hypervolume(command: Command) -> None:
@@ -83,7 +83,6 @@ def hypervolume(command: Command) -> None:
     for title, row in [
         ("Mean rank", volumes.rank(axis=1, ascending=False).mean()),
         ("Mean rank at 10,000", shorter.rank(axis=1, ascending=False).mean()),
-        ("CPU seconds a run", runs.groupby("algorithm")["seconds"].median()),
     ]:
         table.loc[title] = row.map("{:.2f}".format)
     command.publish("fronts", table)

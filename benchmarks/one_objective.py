@@ -63,7 +63,7 @@ def other_sizes(command: Command) -> None:
         (10, 2000, 3),
         (5, 10_000, 3),
         (20, 40_000, 1),
-        (10, 100_000, 1),
+        (10, 100_000, 3),
     ]:
         problems = bbob_names(n_var, 9 if command.full else instances)
         runs = errors(command, algorithms, problems, budget)
@@ -121,6 +121,7 @@ def ablation(command: Command) -> None:
         ("CEC 2017", cec, 5000, 8),
         ("CEC 2017", cec, BUDGET, 3),
         ("Mixed", mixed, BUDGET, 1),
+        ("Thesis", [f"thesis {function} d50" for function in THESIS_FUNCTIONS], BUDGET, 5),
     ]:
         runs = errors(command, algorithms, problems, budget, more * n_seeds)
         columns[f"{name}, {budget:,}"] = gains(runs, "share", NAME)
