@@ -73,15 +73,15 @@ def _repeats_a_run(task: Task, record: Record) -> bool | None:
     return False if _end_alike(again, run(task)) else None
 
 
-def _end_alike(*records: Record) -> bool:
+def _end_alike(one: Record, other: Record) -> bool:
     """But for the last digits, in which one processor's arithmetic differs from another's."""
-    if any("error" in record for record in records):
+    if "error" in one or "error" in other:
         return False
-    fronts: list[Any] = [
-        record["fronts"][-1][1] if "fronts" in record else [] for record in records
-    ]
-    one, other = (
-        np.append(np.array(front, float), np.array(record["violation"], float))
-        for front, record in zip(fronts, records, strict=True)
-    )
-    return len(one) == len(other) and np.allclose(one, other, _ROUNDING, atol=0, equal_nan=True)
+    a, b = _ending(one), _ending(other)
+    return len(a) == len(b) and np.allclose(a, b, _ROUNDING, atol=0, equal_nan=True)
+
+
+def _ending(record: Record) -> Array:
+    """The values of the last front, and the violation."""
+    front = record["fronts"][-1][1] if "fronts" in record else []
+    return np.append(np.array(front, float), np.array(record["violation"], float))

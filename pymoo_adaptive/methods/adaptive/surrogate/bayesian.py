@@ -63,7 +63,7 @@ class BayesianAdviser:
         x = valley_step(self.space, self.rng, archive, best.x[0])
         if x is None or archive.outputs.n_eq:
             return None
-        return x if posterior.log_feasibility(posterior.located(x))[0] > np.log(0.5) else None
+        return x if posterior.is_likely_feasible(posterior.located(x))[0] else None
 
     def _most_promising(
         self, posterior: Posterior, archive: Points, best: Points, pending: Array, progress: float
@@ -76,8 +76,10 @@ class BayesianAdviser:
         leaders = own.best(1) if alone else best
         score = self._score(posterior, leaders, pending[:0] if alone else pending, progress)
         ranked = self._candidates(posterior, own or posterior.known, leaders, score, option)
+        if self.noisy:  # a repeat is worth its cost
+            return ranked[:1]
         is_new = Anchors(taken).squared_distances(ranked).min(axis=1) > 1e-16 * posterior.width
-        return ranked[[0 if self.noisy else int(is_new.argmax())]]
+        return ranked[[int(is_new.argmax())]]
 
     def _candidates(
         self, posterior: Posterior, known: Points, best: Points, score: Score, option: Array
@@ -133,7 +135,7 @@ class BayesianAdviser:
         if best.violation[0] > 0:
             return lambda x: posterior.log_feasibility(posterior.located(x))
         hoped = posterior.located(pending)
-        hoped = hoped[posterior.log_feasibility(hoped) > np.log(0.5)]
+        hoped = hoped[posterior.is_likely_feasible(hoped)]
         several = posterior.outputs.n_obj > 1
         gain = (self._volume if several else self._improvement)(posterior, best, hoped, progress)
 

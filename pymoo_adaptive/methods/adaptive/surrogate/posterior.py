@@ -129,6 +129,9 @@ class Posterior:
             if output != self.failure:
                 model.believe(self.located(x))
 
+    def is_likely_feasible(self, z: Array) -> Array:
+        return self.log_feasibility(z) > np.log(0.5)
+
     def log_feasibility(self, z: Array) -> Array:
         """The logarithm of the chance that each point succeeds and meets all constraints."""
         from scipy.special import log_ndtr
