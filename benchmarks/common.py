@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pymoo_adaptive import Study, compare
-from pymoo_adaptive.study.tables import as_markdown
+from pymoo_adaptive.study.reports.tables import as_markdown
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"

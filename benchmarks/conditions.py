@@ -22,7 +22,7 @@ from pymoo.termination.default import (
 )
 
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, as_problem, compare
-from pymoo_adaptive.study.targets import DEFAULT_GAPS, share_reached
+from pymoo_adaptive.study.reports.targets import DEFAULT_GAPS, share_reached
 
 from .ablation import FrontWithout, SearchWithout
 from .common import Command, run_parts

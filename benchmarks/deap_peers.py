@@ -7,7 +7,7 @@ import pandas as pd
 import deap_adaptive
 from deap_adaptive.baselines import CMAES, GA, NSGA2
 from pymoo_adaptive import compare
-from pymoo_adaptive.study.targets import share_reached
+from pymoo_adaptive.study.reports.targets import share_reached
 
 from .common import FLOOR, Command, run_parts
 from .fronts import PROBLEMS, REFERENCES

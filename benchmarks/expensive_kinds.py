@@ -17,7 +17,7 @@ from pymoo.core.variable import Choice, Integer
 import pymoo_adaptive
 from pymoo_adaptive import AdaptiveSurrogateSearch, as_problem, minimize
 from pymoo_adaptive.problems import ThesisProblem
-from pymoo_adaptive.study.targets import share_reached
+from pymoo_adaptive.study.reports.targets import share_reached
 
 from . import models
 from .clock import Optuna, Pymoo, Waiting, simulate

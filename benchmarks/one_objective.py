@@ -11,8 +11,8 @@ from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 from pymoo_adaptive import AdaptiveDifferenceSearch, AdaptiveSearch
 from pymoo_adaptive.problems import THESIS_FUNCTIONS
-from pymoo_adaptive.study.plots.curves import draw_targets
-from pymoo_adaptive.study.targets import share_reached
+from pymoo_adaptive.study.reports.plots.curves import draw_targets
+from pymoo_adaptive.study.reports.targets import share_reached
 
 from .ablation import SearchWithout
 from .common import Command, run_parts

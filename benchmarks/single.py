@@ -10,7 +10,7 @@ from pymoo.problems import get_problem
 
 from pymoo_adaptive import compare
 from pymoo_adaptive.problems import ThesisProblem
-from pymoo_adaptive.study.targets import share_reached
+from pymoo_adaptive.study.reports.targets import share_reached
 
 from .common import FLOOR, Command
 from .discrete import Mixed

@@ -13,7 +13,7 @@ from pymoo.optimize import minimize as pymoo_minimize
 
 import pymoo_adaptive
 from pymoo_adaptive import as_problem, minimize, read_journal
-from pymoo_adaptive.study.targets import share_reached
+from pymoo_adaptive.study.reports.targets import share_reached
 
 from .clock import IPOP, Nevergrad, Optuna, Pymoo, simulate
 from .common import Command, run_parts

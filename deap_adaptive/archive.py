@@ -9,8 +9,8 @@ from deap import tools
 from pymoo_adaptive.core.parameters import Number
 from pymoo_adaptive.methods.parts.pareto import Archive
 
-from .fitness import standing
-from .individuals import Individual, as_points, has_failed
+from .adapter.fitness import standing
+from .adapter.individuals import Individual, as_points, has_failed
 
 
 class ParetoArchive(tools.HallOfFame):

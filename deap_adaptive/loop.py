@@ -12,11 +12,11 @@ from pymoo_adaptive.running.driver import drive
 from pymoo_adaptive.running.options import Options
 from pymoo_adaptive.storage.checkpoint import Checkpoint
 
-from .batches import Batches
-from .driven import StrategyRun
-from .individuals import Individual
+from .adapter.batches import Batches
+from .adapter.driven import StrategyRun
+from .adapter.individuals import Individual
+from .adapter.toolboxes import owners_of
 from .strategy import MethodStrategy
-from .toolboxes import owners_of
 
 
 def eaAdaptive(

@@ -10,7 +10,7 @@ from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.papers import hybrid
 from pymoo_adaptive.methods.parts.expensive import LOCAL_RADIUS, fitted_rbf, local_minimum
 
-from .individuals import (
+from .adapter.individuals import (
     Individual,
     as_points,
     is_evaluated,
@@ -19,8 +19,8 @@ from .individuals import (
     read_rows,
     write_values,
 )
-from .operands import lengths, ranges, vector_of
-from .personal_best import best_of, update_personal_best
+from .adapter.operands import lengths, ranges, vector_of
+from .adapter.personal_best import best_of, update_personal_best
 
 
 def mutPersonalBest(

@@ -15,8 +15,8 @@ from pymoo_adaptive.methods.papers import bees, cuckoo, evolution, firefly
 from pymoo_adaptive.methods.parts import moves
 from pymoo_adaptive.methods.parts.pareto import pareto_ranks
 
-from .individuals import Individual, as_points, new_generator, read_rows, write_values
-from .operands import (
+from .adapter.individuals import Individual, as_points, new_generator, read_rows, write_values
+from .adapter.operands import (
     better_than,
     check_coefficients,
     lengths,

@@ -10,9 +10,9 @@ from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.papers import fpo, predators
 from pymoo_adaptive.methods.parts import moves
 
-from .individuals import Individual, new_generator, read_bounds, write_values
-from .operands import check_coefficients, other_than, usable, vector_of
-from .personal_best import update_personal_best
+from .adapter.individuals import Individual, new_generator, read_bounds, write_values
+from .adapter.operands import check_coefficients, other_than, usable, vector_of
+from .adapter.personal_best import update_personal_best
 from .selection import selLeaders
 
 

@@ -15,8 +15,8 @@ from pymoo_adaptive.methods.parts.surrogates import FitError
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
-from .fitness import as_floats
-from .individuals import (
+from .adapter.fitness import as_floats
+from .adapter.individuals import (
     Individual,
     copy_genes,
     new_generator,

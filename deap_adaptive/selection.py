@@ -8,13 +8,13 @@ from pymoo_adaptive.core.space import PAPER_WIDTH, as_numbers
 from pymoo_adaptive.methods.papers import fpo, predators
 from pymoo_adaptive.methods.parts import pareto
 
-from .individuals import (
+from .adapter.individuals import (
     Individual,
     as_points,
     new_generator,
     read_rows,
 )
-from .operands import ranges
+from .adapter.operands import ranges
 
 
 def selFPO(individuals: Sequence[Individual], variant: str = "improved") -> list[Individual]:

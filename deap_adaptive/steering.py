@@ -16,7 +16,7 @@ from pymoo_adaptive.core.feedback import (
 from pymoo_adaptive.core.parameters import Number
 from pymoo_adaptive.core.space import Array, Space, per_variable
 
-from .individuals import Individual, read_rows
+from .adapter.individuals import Individual, read_rows
 
 
 def shares_of(individuals: Sequence[Individual], low: Any, up: Any) -> Array:

@@ -15,11 +15,10 @@ from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.search import Search
 from pymoo_adaptive.core.space import Space, as_numbers, per_variable
-from pymoo_adaptive.storage.former_modules import serve_former_modules
 from pymoo_adaptive.storage.tables.start import is_table
 
-from .constraints import Constraints
-from .individuals import (
+from .adapter.constraints import Constraints
+from .adapter.individuals import (
     Factory,
     Individual,
     copy_with_flags,
@@ -34,11 +33,9 @@ from .individuals import (
     to_single_precision,
     weights_of,
 )
-from .start import TableStart
-from .toolboxes import toolbox_in_use
+from .adapter.start import TableStart
+from .adapter.toolboxes import toolbox_in_use
 from .variation import Variation, check_variation, with_variation
-
-serve_former_modules()
 
 _EXAMPLE = """
     >>> from deap import base, benchmarks, creator

@@ -6,8 +6,8 @@ from typing import Any
 
 from pymoo_adaptive.core.trace import TraceTable
 
-from .fitness import as_floats, violation_of
-from .individuals import Individual, has_failed
+from .adapter.fitness import as_floats, violation_of
+from .adapter.individuals import Individual, has_failed
 from .steering import SteeredOperator, state_of
 from .strategy import MethodStrategy
 

@@ -15,7 +15,7 @@ from pymoo_adaptive.core.space import Array, as_numbers
 from pymoo_adaptive.core.visited import Repair
 from pymoo_adaptive.methods.adaptive.search.base import AdaptiveSearchParameters
 
-from .individuals import Factory, Individual, to_individuals
+from .adapter.individuals import Factory, Individual, to_individuals
 
 
 @dataclass(eq=False)

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .storage.legacy.former_modules import serve_former_modules
+
 if TYPE_CHECKING:
     from .algorithm import MethodAlgorithm
     from .algorithms import (
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
     from .steering import Feedback
     from .storage.journal import read_journal
     from .study.compare import compare
-    from .study.statistics import Significance
+    from .study.reports.statistics import Significance
     from .study.study import Study
     from .termination import SpeedTermination
     from .trace import Trace
@@ -93,7 +95,7 @@ _HOMES = {
     "LogReal": ".variables",
     "MethodAlgorithm": ".algorithm",
     "SearchState": ".core.feedback",
-    "Significance": ".study.statistics",
+    "Significance": ".study.reports.statistics",
     "SpeedTermination": ".termination",
     "Study": ".study.study",
     "Trace": ".trace",
@@ -108,6 +110,8 @@ _HOMES = {
     "resume": ".checkpoint",
     "swarm_cost": ".indicators",
 }
+
+serve_former_modules()
 
 
 def __dir__() -> list[str]:

@@ -38,9 +38,6 @@ from .core.method import Method
 from .core.parameters import Number, count
 from .core.points import joined
 from .core.space import Array
-from .storage.former_modules import serve_former_modules
-
-serve_former_modules("pymoo_adaptive.variables")
 
 Self = TypeVar("Self", bound="MethodAlgorithm")
 

@@ -19,12 +19,13 @@ from .adapter.stored import gives_again, lost_by_pickling, problem_identity, wit
 from .algorithm import MethodAlgorithm, is_stock
 from .callbacks import BatchCallback, Callbacks, callbacks_in
 from .core.feedback import Feedback
+from .identity.identity import NEARLY_FREE, check_variables, difference
 from .storage import checkpoint
-from .storage.codec import WithCode
-from .storage.format import read_checkpoint, stamp_of
-from .storage.identity import NEARLY_FREE, check_variables, difference
-from .storage.layers import plain_fields
-from .storage.names import class_path, users_class
+from .storage.checkpoints.codec import WithCode
+from .storage.checkpoints.format import stamp_of
+from .storage.checkpoints.layers import plain_fields
+from .storage.checkpoints.names import class_path, users_class
+from .storage.restoring import read_checkpoint
 
 _SETTINGS = ("repair", "evaluator", "archive", "output")
 _REPLACEABLE = (*_SETTINGS, "schedule", "callback", "verbose", "progress")

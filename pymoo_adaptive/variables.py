@@ -1,11 +1,15 @@
 """A kind of variable that pymoo lacks."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.variable import Real
 
 from .core.parameters import Number
+from .storage.legacy.former_modules import former_attribute
+
+__getattr__ = partial(former_attribute, __name__)  # for the pickles of release 0.1.0
 
 
 class _SameAsReal(type):

@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 from deap import creator
 
-from pymoo_adaptive.storage.contents import is_resource
+from pymoo_adaptive.identity.contents import is_resource
 
 
 def layers(function: Any) -> list[Any]:

@@ -13,11 +13,11 @@ from pymoo.core.variable import Choice
 
 from ..core.horizon import Horizon
 from ..core.space import Array
+from ..identity.identity import Identity
 from ..running.evaluation import Outcome
 from ..running.run import Run, costs_of
 from ..storage.checkpoint import Checkpoint
-from ..storage.identity import Identity
-from ..storage.journal_layout import Layout
+from ..storage.journals.layout import Layout
 from .limits import horizon_of
 from .populations import STANDARD
 from .stored import problem_identity, with_inner_problems

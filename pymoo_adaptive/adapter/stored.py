@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.util.archive import Archive
 
-from ..storage.identity import Identity, identity_of
+from ..identity.identity import Identity, identity_of
 from .populations import STANDARD
 
 # What pymoo's runners leave out of a pickle.

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from ..core.space import Array, Space, as_numbers, per_variable
-from ..storage.identity import option_label
+from ..identity.identity import option_label
 
 
 class Variables:

@@ -116,7 +116,7 @@ class Search:
         return self.method.shown() if self.started else joined(self.evaluated() or [self.latest])
 
     @property
-    def overlapping(self) -> bool:
+    def asynchronous(self) -> bool:
         return self.pending.tickets is not None
 
     def evaluated(self) -> list[Points]:
@@ -167,7 +167,7 @@ class Search:
         pending = self.pending
         if pending.ids and not pending.together:
             return pending.out.copy()
-        size = self.method.batch_size() or (round(self.workers) if self.overlapping else math.inf)
+        size = self.method.batch_size() or (round(self.workers) if self.asynchronous else math.inf)
         if not pending.ids:
             self._have_waiting(min(size, limit), repair)
         n = min(len(pending.ids) or min(len(pending.X), size), limit)
@@ -177,7 +177,7 @@ class Search:
         """Up to `n` new points, and at most `limit`. Their ids are the last of `pending.ids`."""
         pending = self.pending
         self.workers = max(len(pending.ids) + n, _WORKERS_REMEMBERED * self.workers)
-        if self.workers > 1 and not self.overlapping and self.method.overlaps():
+        if self.workers > 1 and not self.asynchronous and self.method.overlaps():
             self._stop_waiting()
         if n := int(min(n, limit)):
             self._have_waiting(n, repair)
@@ -203,7 +203,7 @@ class Search:
         tickets = pending.take_back(ids)
         self.n_eval += len(ids)
         self.offspring = [points] if self.generation_ended else [*self.offspring, points]
-        if self.overlapping:
+        if self.asynchronous:
             self._keep(points)
             self.generation_ended = self._learn_at_once(tickets)
         else:
@@ -259,7 +259,7 @@ class Search:
         """Have a batch proposed if none is open or, if the method need not wait, `n` points."""
         pending = self.pending
         while not (self.used_up or self.last_batch):
-            if pending.n_waiting >= n if self.overlapping else len(pending.X):
+            if pending.n_waiting >= n if self.asynchronous else len(pending.X):
                 return
             # The proposal is stored first, so that it outlives an error in the user's repair.
             if self.proposed is None:
@@ -268,7 +268,7 @@ class Search:
             if self.visited is not None:
                 new = self.visited.replace_repeats(X, self.rng, lambda X: self._repaired(X, repair))
                 X, self.last_batch = new, len(new) < len(X)
-                if self.overlapping:
+                if self.asynchronous:
                     self.visited.add(X)
             pending.add(X, self.proposed[1])
             self.proposed = None
@@ -285,7 +285,7 @@ class Search:
                     warnings.warn(caveat, stacklevel=2)
             return self._first_sample(n), None
         self.is_whole, tickets = False, None
-        if self.overlapping:
+        if self.asynchronous:
             method.workers = round(self.workers)
             candidates, tickets = method.propose_more(int(n), self.space.encode(self.pending.X))
         else:
@@ -302,7 +302,7 @@ class Search:
         missing = max(self.method.first_size() - at_hand, 0)
         if size := self.method.batch_size():
             missing += -(len(given) + missing) % size
-        elif self.overlapping and (missing or len(given) or len(self.pending.X)):
+        elif self.asynchronous and (missing or len(given) or len(self.pending.X)):
             missing = max(missing, int(n) - len(given))  # no worker waits for the sample
         if not missing:
             return given

@@ -16,8 +16,8 @@ import numpy as np
 
 from ..core.horizon import Horizon
 from ..core.interrupts import guard
-from ..storage.journal_format import CRASHED, OK, RAISED, Row, plain_numbers
-from ..storage.journal_writer import Journal
+from ..storage.journals.format import CRASHED, OK, RAISED, Row, plain_numbers
+from ..storage.journals.writer import Journal
 from .evaluation import Outcome
 from .in_process import InProcess, as_exception
 from .ledger import Job, Ledger, outcome_in

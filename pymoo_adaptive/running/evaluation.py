@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..storage.journal_format import NOT_FINITE, OK, RAISED, TIMED_OUT
+from ..storage.journals.format import NOT_FINITE, OK, RAISED, TIMED_OUT
 
 _current_id: ContextVar[int | None] = ContextVar("point_id", default=None)
 

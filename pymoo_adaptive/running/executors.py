@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
-from ..storage.journal_format import CRASHED
+from ..storage.journals.format import CRASHED
 from .evaluation import Outcome, Task, evaluate
 from .ledger import Job, Ledger
 from .options import is_dask

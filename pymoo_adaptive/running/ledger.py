@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..core.interrupts import guard
-from ..storage.journal_format import Row, plain_numbers, plain_outputs, values_in
-from ..storage.journal_writer import Journal
+from ..storage.journals.format import Row, plain_numbers, plain_outputs, values_in
+from ..storage.journals.writer import Journal
 from .evaluation import Outcome
 from .run import Run
 

@@ -15,7 +15,7 @@ from typing import Any
 import psutil
 from loky.backend import get_context
 
-from ..storage.journal_format import CRASHED, RAISED, TIMED_OUT
+from ..storage.journals.format import CRASHED, RAISED, TIMED_OUT
 from . import processes
 from .evaluation import Outcome
 from .ledger import Job, Ledger

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.parameters import Number, OneOf
-from ..storage.journal_writer import journal_path
+from ..storage.journals.writer import journal_path
 
 
 @dataclass

@@ -12,8 +12,8 @@ import numpy as np
 from ..core.horizon import Horizon
 from ..core.search import Search
 from ..core.space import Array
-from ..storage.identity import Identity
-from ..storage.journal_layout import Layout
+from ..identity.identity import Identity
+from ..storage.journals.layout import Layout
 from .evaluation import Outcome, Task
 
 

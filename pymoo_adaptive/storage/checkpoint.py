@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ..core.parameters import Checked, count, flag, number
-from .format import Stamp, new_id, stamp_of, write_checkpoint
-from .identity import Identity, without_changing_data
+from ..identity.identity import Identity, without_changing_data
+from .checkpoints.format import Stamp, new_id, stamp_of, write_checkpoint
 
 
 @dataclass

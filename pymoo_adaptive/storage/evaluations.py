@@ -10,7 +10,7 @@ from ..core.points import Outputs, Points
 from ..core.signs import signs_of
 from ..core.space import Array
 from .journal import read_journal
-from .journal_format import COUNTS, OK, output_columns
+from .journals.format import COUNTS, OK, output_columns
 
 
 @dataclass

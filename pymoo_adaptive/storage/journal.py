@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .journal_format import COUNTS, collector_paused, header_in, output_columns, read_stored
+from .journals.format import COUNTS, collector_paused, header_in, output_columns, read_stored
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,14 +16,14 @@ from ..core.front_end import FrontEnd
 from ..core.parameters import Number
 from ..core.signs import signs_of
 from ..core.space import as_numbers
-from ..storage.fingerprint import fingerprint
-from .results import RUN_COLUMNS
-from .reuse import Folder, Reused
-from .run import Record, Task, one_thread
-from .store import Cell, Plan, Store
-from .strategies import check_strategy, is_strategy
+from ..identity.fingerprint import fingerprint
+from .execution.run import RunRecord, RunSettings, one_thread
+from .execution.strategies import check_strategy, is_strategy
+from .execution.workers import execute
+from .folder.reuse import Folder, Reused
+from .folder.store import Cell, Plan, Store
+from .reports.results import RUN_COLUMNS
 from .study import Study
-from .workers import execute
 
 _FROM_DEAP = {
     "problems": "For a function or a DEAP toolbox, use "
@@ -130,7 +130,9 @@ def compare(
         fingerprint(settings),
     )
     tasks = {
-        cell: Task(problems[cell[0]], algorithms[cell[1]], cell[2], plan.budget, stop, measures)
+        cell: RunSettings(
+            problems[cell[0]], algorithms[cell[1]], cell[2], plan.budget, stop, measures
+        )
         for cell in plan.cells()
     }
     folder = None if path is None else Folder(Store(Path(path).expanduser()), plan, tasks, settings)
@@ -146,8 +148,12 @@ def compare(
 
 
 def _run_all(
-    tasks: dict[Cell, Task], folder: Folder | None, n_jobs: int, executor: Any, progress: bool
-) -> dict[Cell, Record]:
+    tasks: dict[Cell, RunSettings],
+    folder: Folder | None,
+    n_jobs: int,
+    executor: Any,
+    progress: bool,
+) -> dict[Cell, RunRecord]:
     from alive_progress import alive_bar
 
     records = {}
@@ -161,7 +167,7 @@ def _run_all(
     return records
 
 
-def _warn_of_errors(records: list[Record]) -> None:
+def _warn_of_errors(records: list[RunRecord]) -> None:
     for key, what in [
         ("error", "failed; see the error column of study.runs"),
         ("measure_error", "lack a measure, which raised an error"),

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..core.parameters import OneOf
 from ..core.space import Array
-from .analysis import Analysis
-from .meter import checkpoints_of
-from .plots import curves, finals, layout, ranking
-from .plots.scale import Scale
-from .store import Store
+from .execution.meter import checkpoints_of
+from .folder.store import Store
+from .reports.analysis import Analysis
+from .reports.plots import curves, finals, layout, ranking
+from .reports.plots.scale import Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,8 +9,7 @@ from pymoo.optimize import minimize
 
 from deap_adaptive import mutParticle
 from pymoo_adaptive.problems import ThesisProblem
-
-from ..support import NAMES, algorithm, is_expensive, n_obj
+from tests.support import NAMES, algorithm, is_expensive, n_obj
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if n_obj(name) == 1])

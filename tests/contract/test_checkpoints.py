@@ -20,8 +20,7 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 import deap_adaptive
 from pymoo_adaptive import AdaptiveDifferenceSearch, Callbacks, Checkpoint, resume
 from pymoo_adaptive.problems import ThesisProblem
-
-from ..support import (
+from tests.support import (
     algorithm,
     both_front_ends,
     bowl,
@@ -34,6 +33,7 @@ from ..support import (
     toolbox_for,
     watched,
 )
+
 from .test_long_runs import OneAtATime, unbroken
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

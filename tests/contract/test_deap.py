@@ -5,8 +5,7 @@ import pytest
 from deap import algorithms, tools
 
 from deap_adaptive import eaAdaptive
-
-from ..support import (
+from tests.support import (
     CONTAINERS,
     bowl,
     budget_for,

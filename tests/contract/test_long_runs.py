@@ -11,8 +11,7 @@ from pymoo.parallelization.joblib import JoblibParallelization
 from pymoo.parallelization.starmap import StarmapParallelization
 
 from deap_adaptive import eaAdaptive
-
-from ..support import (
+from tests.support import (
     Objective,
     algorithm,
     bowl,

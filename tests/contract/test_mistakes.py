@@ -9,8 +9,7 @@ from pymoo.optimize import minimize
 import deap_adaptive
 from pymoo_adaptive import Feedback
 from pymoo_adaptive.core.parameters import rules_of
-
-from ..support import (
+from tests.support import (
     Objective,
     Watched,
     algorithm,

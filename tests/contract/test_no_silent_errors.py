@@ -33,8 +33,7 @@ from pymoo.util.archive import MultiObjectiveArchive
 import deap_adaptive as da
 import pymoo_adaptive as pa
 from pymoo_adaptive import Callbacks, Checkpoint, resume
-
-from ..support import Objective, Watched, individual_class, strategy, toolbox_for, watched
+from tests.support import Objective, Watched, individual_class, strategy, toolbox_for, watched
 
 
 @pytest.fixture

@@ -10,8 +10,7 @@ from pymoo.problems import get_problem
 
 import pymoo_adaptive as pa
 from pymoo_adaptive.problems import ThesisProblem
-
-from ..support import (
+from tests.support import (
     FRONT_SURROGATE,
     NAMES,
     Objective,
@@ -25,6 +24,7 @@ from ..support import (
     toolbox_for,
     watched,
 )
+
 from .test_long_runs import unbroken
 
 OURS = ["AdaptiveSearch", "AdaptiveSurrogateSearch", "AdaptiveMOPSO", FRONT_SURROGATE]

@@ -12,7 +12,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.lhs import LHS
 from pymoo.optimize import minimize
 
-from ..support import (
+from tests.support import (
     NAMES,
     algorithm,
     both_front_ends,
@@ -25,6 +25,7 @@ from ..support import (
     solve,
     watched,
 )
+
 from .test_results import assert_result_was_evaluated
 
 

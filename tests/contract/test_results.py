@@ -11,7 +11,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.optimize import minimize
 from pymoo.problems.static import StaticProblem
 
-from ..support import (
+from tests.support import (
     NAMES,
     algorithm,
     both_front_ends,

@@ -7,8 +7,7 @@ from pymoo.problems import get_problem
 
 import deap_adaptive
 import pymoo_adaptive as pa
-
-from ..support import both_front_ends, every_algorithm, solve, watched
+from tests.support import both_front_ends, every_algorithm, solve, watched
 
 
 @both_front_ends

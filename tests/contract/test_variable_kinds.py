@@ -12,8 +12,15 @@ from pymoo.core.variable import Choice, Real
 import deap_adaptive
 from pymoo_adaptive import Checkpoint, LogReal, as_problem, minimize, resume
 from pymoo_adaptive.core.space import Space
-
-from ..support import algorithm, budget_for, every_algorithm, n_obj, strategy, toolbox_for, watched
+from tests.support import (
+    algorithm,
+    budget_for,
+    every_algorithm,
+    n_obj,
+    strategy,
+    toolbox_for,
+    watched,
+)
 
 COSTS = {"steel": 3.0, "wood": 1.0, "glass": 4.0, None: 2.0}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.points import Outputs
 from ...core.space import Space
-from ..journal_format import output_columns
+from ..journals.format import output_columns
 
 _NUMBERED = re.compile(r"([xfgh])(\d*)")
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core.space import Array
 from ..journal import is_journal, read_journal
-from ..journal_format import COUNTS
-from ..journal_layout import Layout
+from ..journals.format import COUNTS
+from ..journals.layout import Layout
 from .cells import CellReader, is_nan, says_failed
 from .columns import Columns, Schema
 from .numerals import marks_in

@@ -9,9 +9,9 @@ from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.pending import NO_TICKET
 from pymoo_adaptive.core.points import Points, joined
 from pymoo_adaptive.core.space import Array
+from pymoo_adaptive.methods.parts.asynchronous import AsynchronousMethod
 from pymoo_adaptive.methods.parts.evenness import EvenArchive
 from pymoo_adaptive.methods.parts.front import FrontMethod, FrontParameters
-from pymoo_adaptive.methods.parts.overlapping import OverlappingMethod
 from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
@@ -52,7 +52,7 @@ class AdaptiveMOPSOParameters(FrontParameters):
     n_offsprings: int | None = count(None, fixed=True)
 
 
-class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, OverlappingMethod):
+class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMethod):
     """`trips` are under way, at the `pace` of their share of the evaluations.
 
     `arrived` are the results that the swarm has yet to select from. Under constraints a second,

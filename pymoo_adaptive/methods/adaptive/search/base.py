@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_adaptive.core.feedback import Scheduled
 from pymoo_adaptive.core.parameters import count, flag
-from pymoo_adaptive.methods.parts.overlapping import OverlappingMethod
+from pymoo_adaptive.methods.parts.asynchronous import AsynchronousMethod
 
 from . import settings
 
@@ -48,7 +48,7 @@ class AdaptiveSearchParameters(Scheduled):
     noisy: bool = flag(False)
 
 
-class AdaptiveSearchBase(AdaptiveSearchParameters, OverlappingMethod):  # type: ignore[misc]
+class AdaptiveSearchBase(AdaptiveSearchParameters, AsynchronousMethod):  # type: ignore[misc]
     steered = "pressure"
 
     def generation_size(self) -> int:

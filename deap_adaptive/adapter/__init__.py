@@ -1,0 +1,1 @@
+"""Private glue to DEAP: individuals, fitness, constraints and the loop's bookkeeping."""

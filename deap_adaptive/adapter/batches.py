@@ -1,0 +1,136 @@
+"""Take a strategy through its batches, and keep the logbook, hall of fame and checkpoint."""
+
+import operator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from deap import tools
+
+from pymoo_adaptive.core.interrupts import guard
+from pymoo_adaptive.identity.identity import identity_of
+from pymoo_adaptive.storage.checkpoint import Checkpoint
+
+from .checkpoint import load_run, save_run
+from .fitness import violation_of
+from .individuals import Individual, has_failed
+
+if TYPE_CHECKING:
+    from ..strategy import MethodStrategy
+
+
+@dataclass
+class Batches:
+    toolbox: Any
+    strategy: "MethodStrategy"
+    halloffame: Any
+    stats: Any
+    verbose: bool
+    checkpoint: Checkpoint | None
+    log_every: int
+
+    def start(self, resume: bool, n: int | None = None) -> None:
+        """With `n=0`, no batch is handed out."""
+        self.logbook = tools.Logbook()
+        self.logbook.header = ["gen", "nevals", *(self.stats.fields if self.stats else [])]
+        checkpoint, strategy = self.checkpoint, self.strategy
+        resuming = resume and checkpoint is not None and checkpoint._file.exists()
+        if checkpoint is not None and not resuming and not checkpoint._is_claimed_by(strategy):
+            checkpoint._claim(strategy, identity_of(self.toolbox.evaluate))
+        if strategy._factory is None:
+            self.generate(n)  # shows the strategy the class of its individuals
+        else:
+            strategy._read_constraints(self.toolbox, strategy._factory)
+        if resuming and checkpoint is not None:
+            strategy._famous = load_run(checkpoint, strategy, self.toolbox.evaluate)
+            for record in strategy._log:
+                self._record(record)
+            show(self.halloffame, strategy._famous[::-1])
+        else:
+            strategy._n_logged = strategy.n_eval
+        show(self.halloffame, strategy.best)
+
+    def generate(self, n: int | None) -> list[Individual]:
+        return self.toolbox.generate() if n is None else self.toolbox.generate(n=n)
+
+    @property
+    def evaluate(self) -> Any:
+        """What gives an individual's objectives, and then all of its constraints."""
+        function, constraints = self.toolbox.evaluate, self.strategy._constraints
+        return partial(constraints.evaluate, function) if constraints else function
+
+    def run(self) -> None:
+        search = self.strategy._running()
+        try:
+            while self.has_next():
+                batch = self.toolbox.generate()
+                if not search.used_up:
+                    rows = self.toolbox.map(self.evaluate, batch)
+                    for individual, row in zip(batch, rows, strict=True):
+                        self.strategy._constraints.fill(individual, row)
+                self.update(batch)
+        finally:
+            self.save()
+
+    def has_next(self) -> bool:
+        search = self.strategy._running()
+        return search.n_eval < (self.strategy._loop_budget or 0) and not search.used_up
+
+    def update(self, batch: list[Individual]) -> None:
+        search = self.strategy._running()
+        generation = search.generation
+        if not search.used_up:
+            with guard:
+                self.toolbox.update(batch)
+                show(self.halloffame, batch)
+        ended = search.generation > generation and generation % self.log_every == 0
+        if ended or not self.has_next():
+            self.log(generation)
+        if self.checkpoint is not None and self.checkpoint._is_due(search.n_eval):
+            self.save()
+
+    def log(self, generation: int) -> None:
+        population = self.strategy.population if self.stats else []
+        population = [one for one in population if not violation_of(one.fitness)]
+        record = self.stats.compile(population) if population else {}
+        strategy = self.strategy
+        record = {"gen": generation, "nevals": strategy.n_eval - strategy._n_logged, **record}
+        strategy._n_logged = strategy.n_eval
+        self._record(record)
+        if self.checkpoint is not None:
+            strategy._log.append(record)
+        if self.verbose:
+            print(self.logbook.stream)
+
+    def _record(self, record: dict[str, Any]) -> None:
+        self.logbook.record(**_blank_chapters(self.stats) | record)
+
+    def save(self) -> None:
+        search = self.strategy._running()
+        if self.checkpoint is not None and search.n_eval and search.is_whole:
+            # A call without a hall of fame does not drop the one in the file.
+            if self.halloffame is not None:
+                self.strategy._famous = list(self.halloffame)
+            save_run(self.checkpoint, self.strategy, self.toolbox.evaluate, self.strategy._famous)
+
+
+def _blank_chapters(stats: Any) -> dict[str, Any]:
+    """A generation without a feasible point has no statistics, but still a row in every chapter."""
+    chapters = stats.items() if isinstance(stats, tools.MultiStatistics) else ()
+    return {name: _blank_chapters(part) or dict.fromkeys(part.fields) for name, part in chapters}
+
+
+def show(halloffame: Any, individuals: list[Individual]) -> None:
+    if halloffame is None:
+        return
+    # DEAP's default test of equality fails on NumPy individuals.
+    on_arrays = individuals and isinstance(individuals[0], np.ndarray)
+    swapped = on_arrays and getattr(halloffame, "similar", None) is operator.eq
+    if swapped:
+        halloffame.similar = np.array_equal
+    try:
+        halloffame.update([individual for individual in individuals if not has_failed(individual)])
+    finally:
+        if swapped:
+            halloffame.similar = operator.eq

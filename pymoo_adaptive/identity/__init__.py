@@ -1,0 +1,1 @@
+"""Whether stored values are of the problem at hand."""

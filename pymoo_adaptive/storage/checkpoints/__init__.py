@@ -1,0 +1,1 @@
+"""The checkpoint file: its layers, and how objects are written to it."""

@@ -1,0 +1,1 @@
+"""The journal file: its lines, and how a run appends to it."""

@@ -1,0 +1,1 @@
+"""Make a study's runs, in this process or on workers."""

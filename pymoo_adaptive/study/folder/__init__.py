@@ -1,0 +1,1 @@
+"""Store a study's runs, and decide which of them still hold."""

@@ -1,0 +1,1 @@
+"""Turn a study's runs into figures, tests, tables and plots."""
