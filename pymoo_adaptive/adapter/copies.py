@@ -13,9 +13,7 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from ..identity.contents import is_resource, reachable
 from ..identity.reads import is_library
 
-Attribute = tuple[
-    Any, str, Any
-]  # an object, one of its attributes, and the value that it must have
+Attribute = tuple[Any, str, Any]  # its owner, its name, and the value that it must have
 _POOLS = {StarmapParallelization: "starmap", DaskParallelization: "client"}
 
 

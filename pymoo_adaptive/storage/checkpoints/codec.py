@@ -181,7 +181,7 @@ def stored_class(name: str) -> Any:
 
 
 def revived(value: Any, made: dict[int, Any]) -> Any:
-    """`value` with an instance for each `StoredObject`. No constructor of a user's class is called."""
+    """`value` with an instance for each `StoredObject`. No constructor is called."""
     if isinstance(value, Lost):
         raise LostStateError(value.name)
     if id(value) in made:
