@@ -19,21 +19,11 @@ KNOWN, NEW = [[0.5, -1.25, 1234.5], [2, 3.125, -7.5]], [4, 0.75]
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-def started(sampling, **problem):
+def started(sampling, swarm=ParticleSwarm, **problem):
     """What a swarm believes before any evaluation, and what it asks for first."""
     problem = as_problem(sum, **({"bounds": BOX} if "vars" not in problem else {}), **problem)
-    algorithm = ParticleSwarm(sampling=sampling, seed=1).setup(problem)
+    algorithm = swarm(sampling=sampling, seed=1).setup(problem)
     return algorithm.pop, algorithm.ask().get("X")
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content):
-        path = tmp_path / "start.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 import warnings
 from typing import Any
 
-from .cells import is_blank, is_nan, truth_in
+from .cells import STATES, Writer, is_blank, is_nan, status_in, truth_in
 from .columns import Columns, Schema, key_of
 from .numerals import readings
 from .sheet import Sheet
@@ -25,6 +25,11 @@ def keep_points(sheet: Sheet, columns: Columns, schema: Schema) -> None:
         known = index in choices and key_of(cell) in labels
         return known or bool(_LIKE_A_NUMBER.match(cell)) or truth_in(cell) is not None
 
+    def is_trial(cells: list[Any]) -> bool:
+        """One that has not begun has a status and no values."""
+        status = None if columns.writer is Writer.HAND else columns.status
+        return status is not None and status < len(cells) and status_in(cells[status]) in STATES
+
     for row, cells in enumerate(sheet.rows):
         first = next((cell for cell in cells if not is_blank(cell)), None)
         label = key_of(first) if isinstance(first, str) and first[:1].isalpha() else ""
@@ -32,7 +37,7 @@ def keep_points(sheet: Sheet, columns: Columns, schema: Schema) -> None:
             notes.append(row)
         elif cells == sheet.header:
             continue
-        elif any(is_value(i, cells[i]) for i in used if i < len(cells)):
+        elif any(is_value(i, cells[i]) for i in used if i < len(cells)) or is_trial(cells):
             kept.append(row)
         elif row and any(isinstance(cell, str) and not is_blank(cell) for cell in cells):
             notes.append(row)  # the first may hold units, which need no remark
@@ -52,7 +57,7 @@ def _fit_to_header(sheet: Sheet, used: list[int]) -> None:
     if lengths <= {width}:
         return
     longest = max(sheet.rows, key=len)[:width]
-    ignored_numbers = [i for i, cell in enumerate(longest) if i not in used and readings(cell)]
+    ignored_numbers = [i for i, cell in enumerate(longest) if i not in used and readings(str(cell))]
     for row, cells in enumerate(sheet.rows):
         uneven = sheet.delimiter == "," and len(lengths) > 1
         too_long = len(cells) > width and (uneven or any(cells[width:]))

@@ -42,6 +42,10 @@ class Sheet:
     def place(self, row: int) -> str:
         return f"{self.name}, {'line' if self.delimiter else 'row'} {self.places[row]}"
 
+    def fault(self, row: int, index: int, advice: str) -> ValueError:
+        cell = self.rows[row][index]
+        return ValueError(f"{self.place(row)}, has {self.header[index]}={cell!r}: {advice}.")
+
     def keep(self, rows: list[int]) -> None:
         self.rows, self.places = [self.rows[r] for r in rows], [self.places[r] for r in rows]
 
@@ -53,7 +57,10 @@ def sheet_of_frame(frame: Any, name: str) -> Sheet:
     labels = ["" if n is None or n in frame.columns else n for n in frame.index.names]
     columns = [*levels, *(column for _, column in frame.items())]
     rows = [list(row) for row in zip(*(_cells_of(column) for column in columns), strict=True)]
-    return Sheet(name, [str(n) for n in (*labels, *frame.columns)], rows, frame.index.tolist())
+    # Optuna's two levels of headings, such as ("params", "x"), become its flat ones.
+    levels = [n if isinstance(n, tuple) else (n,) for n in (*labels, *frame.columns)]
+    header = ["_".join(filter(None, map(str, parts))) for parts in levels]
+    return Sheet(name, header, rows, frame.index.tolist())
 
 
 def _cells_of(column: Any) -> list[Any]:
@@ -134,7 +141,8 @@ def _find_header(lines: list[str], is_heading: Callable[[str], bool]) -> tuple[i
         cells = next(_reader([*lines[top : top + 10], ""], delimiter))
         found = sum(map(is_heading, cells))
         # A title may name the variables too, between spaces and other words.
-        return (0 if delimiter == " " and found < len(cells) / 2 else found), delimiter != " "
+        is_title = delimiter == " " and found < len(cells) / 2 and cells[0] != "%eval_id"
+        return (0 if is_title else found), delimiter != " "
 
     tops = range(has_hint, max(min(len(lines), _TITLE_LINES), has_hint + 1))
     return max(((top, delimiter) for top in tops for delimiter in delimiters), key=headings)

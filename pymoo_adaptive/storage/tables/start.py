@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,8 +15,10 @@ from ...core.space import Array
 from ..journal import is_journal, read_journal
 from ..journals.format import COUNTS
 from ..journals.layout import Layout
-from .cells import CellReader, is_nan, says_failed
-from .columns import Columns, Schema
+from .cells import STATES, CellReader, Writer, is_nan, says_failed, status_in
+from .columns import Columns, Headings, Schema
+from .exports import headings_of, is_export_heading, with_constraints_spread
+from .misfits import Misfits, refuse_other_variables
 from .numerals import marks_in
 from .rows import keep_points
 from .sheet import Sheet, sheet_of_file, sheet_of_frame
@@ -41,12 +43,14 @@ def read_start(source: Any, schema: Schema) -> tuple[Array, Array, Array]:
     if of_journal:
         schema = _as_in_journal(schema, source.attrs["problem"], name)
     sheet = source if isinstance(source, Sheet) else sheet_of_frame(source, name)
-    columns = Columns(sheet.header, schema, name, exact=of_journal)
+    sheet = with_constraints_spread(sheet, schema.sizes["G"])
+    columns = _columns(sheet, schema, of_journal)
     keep_points(sheet, columns, schema)
     if not sheet.rows and sheet.delimiter:
         raise ValueError(f"{sheet.name} has a header but no points.")
     readers = _readers(sheet, columns, schema)
     X = _read_variables(sheet, columns, schema, readers)
+    refuse_other_variables(sheet, columns)
     values, known = _read_outputs(sheet, columns, schema, readers)
     values[:, : schema.outputs.n_obj] *= -np.array(schema.signs)
     return X, values, known
@@ -67,7 +71,11 @@ def _existing(source: str | os.PathLike[str]) -> Path:
 
 def _sheet_of_csv(path: Path, name: str, schema: Schema) -> Sheet:
     labels = [str(option) for options in schema.options for option in options or ()]
-    return sheet_of_file(path, name, schema.is_heading, schema.names + labels)
+
+    def is_heading(cell: str) -> bool:
+        return schema.is_heading(cell.removeprefix("%")) or is_export_heading(cell)
+
+    return sheet_of_file(path, name, is_heading, schema.names + labels)
 
 
 def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
@@ -92,6 +100,19 @@ def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
     return replace(schema, variables={column_of[key]: labels.get(key) for key in schema.names})
 
 
+def _columns(sheet: Sheet, schema: Schema, of_journal: bool) -> Columns:
+    if of_journal:
+        headings = Headings(sheet.header, sheet.header, sheet.header, Writer.JOURNAL)
+    else:
+        headings = headings_of(sheet.header, schema.names, schema.output_names)
+    columns = Columns(headings, schema, sheet.name)
+    # A column "state" is the status only if it holds a trial's states, and not those of matter.
+    if columns.status is None and (state := columns.state) is not None:
+        words = {status_in(cells[state]) for cells in sheet.rows if state < len(cells)}
+        columns.status = state if words.intersection(STATES) else None
+    return columns
+
+
 def _readers(sheet: Sheet, columns: Columns, schema: Schema) -> dict[int, CellReader]:
     marks = {index: marks_in(cells[index] for cells in sheet.rows) for index in columns.used}
     in_table: set[str] = set().union(*marks.values())
@@ -100,38 +121,45 @@ def _readers(sheet: Sheet, columns: Columns, schema: Schema) -> dict[int, CellRe
     ):
         if whole and not options:  # such a column has no decimals to show
             marks[index] = in_table
-    if not in_table and (sheet.delimiter in (",", None) or len(sheet.header) == 1):
+    by_program = columns.writer is not Writer.HAND and sheet.delimiter == " "
+    if not in_table and (sheet.delimiter in (",", None) or len(sheet.header) == 1 or by_program):
         in_table = {"."}
     return {index: CellReader(in_table, marks[index]) for index in marks}
 
 
-def _read_column(sheet: Sheet, index: int, read: Callable[[Any], Any]) -> list[Any]:
+def _read_column(
+    sheet: Sheet, index: int, read: Callable[[Any], Any], skipped: Container[int] = ()
+) -> list[Any]:
     values = []
     for row, cells in enumerate(sheet.rows):
         try:
-            values.append(read(cells[index]))
+            values.append(None if row in skipped else read(cells[index]))
         except ValueError as error:
-            raise ValueError(
-                f"{sheet.place(row)}, has {sheet.header[index]}={cells[index]!r}: {error}."
-            ) from None
+            raise sheet.fault(row, index, str(error)) from None
     return values
 
 
 def _read_variables(
     sheet: Sheet, columns: Columns, schema: Schema, readers: dict[int, CellReader]
 ) -> Array:
-    space = schema.space
+    """The points. Rows that are no result of this problem are taken from the sheet."""
+    space, writer = schema.space, columns.writer
     binary = space.integer & (space.low >= 0) & (space.high <= 1)
+    misfits = Misfits(sheet, columns)
+    misfits.add_unfinished()
     X = np.empty((len(sheet.rows), space.n_var))
     for place, (index, options) in enumerate(zip(columns.variables, schema.options, strict=True)):
         if options:
-            X[:, place] = _read_column(
-                sheet, index, partial(readers[index].option, options=options)
-            )
+            read = partial(readers[index].option, options=options, writer=writer)
+            column = _read_column(sheet, index, read, misfits.causes)
         else:
-            read = partial(readers[index].coordinate, binary=binary[place])
-            X[:, place] = _read_column(sheet, index, read)
-    return X
+            number = partial(readers[index].coordinate, binary=binary[place], writer=writer)
+            column = _read_column(sheet, index, number, misfits.causes)
+        for row, value in enumerate(column):
+            if value is None and row not in misfits.causes:
+                misfits.add(row, index, options)
+        X[:, place] = column
+    return X[misfits.leave_out()]
 
 
 def _read_outputs(
@@ -147,7 +175,8 @@ def _read_outputs(
             given[:, place] = [value is not None for value in column]
     failed = (given & ~np.isfinite(values)).any(axis=1)
     if columns.status is not None:
-        failed |= np.array([says_failed(cells[columns.status]) for cells in sheet.rows], dtype=bool)
+        words = [status_in(cells[columns.status]) for cells in sheet.rows]
+        failed |= np.array([says_failed(word) for word in words], dtype=bool)
     else:
         _warn_of_gaps(sheet, columns, names)
     values[failed] = np.nan
