@@ -25,18 +25,7 @@ from .adapter.operands import (
     vector_of,
     with_others,
 )
-from .particles import mutFPO, mutParticle, mutPredator
-
-__all__ = [
-    "mutBee",
-    "mutDE",
-    "mutDifference",
-    "mutFPO",
-    "mutFirefly",
-    "mutLevy",
-    "mutParticle",
-    "mutPredator",
-]
+from .particles import mutFPO, mutParticle, mutPredator  # noqa: F401 (users import them from here)
 
 
 def mutLevy(

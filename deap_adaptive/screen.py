@@ -16,13 +16,7 @@ from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
 from .adapter.fitness import as_floats
-from .adapter.individuals import (
-    Individual,
-    copy_genes,
-    new_generator,
-    read_rows,
-    weights_of,
-)
+from .adapter.individuals import Individual, copy_genes, new_generator, read_rows, weights_of
 
 
 class SurrogateScreen:

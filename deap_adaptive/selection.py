@@ -8,12 +8,7 @@ from pymoo_adaptive.core.space import PAPER_WIDTH, as_numbers
 from pymoo_adaptive.methods.papers import fpo, predators
 from pymoo_adaptive.methods.parts import pareto
 
-from .adapter.individuals import (
-    Individual,
-    as_points,
-    new_generator,
-    read_rows,
-)
+from .adapter.individuals import Individual, as_points, new_generator, read_rows
 from .adapter.operands import ranges
 
 

@@ -9,34 +9,20 @@ from pymoo_adaptive.methods.adaptive.mopso.method import (
 from pymoo_adaptive.methods.adaptive.search.base import AdaptiveSearchParameters
 from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod
 from pymoo_adaptive.methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
-from pymoo_adaptive.methods.adaptive.surrogate.method import (
-    AdaptiveSurrogateSearchMethod,
+from pymoo_adaptive.methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
+from pymoo_adaptive.methods.papers import (
+    bees,
+    cuckoo,
+    difference,
+    evolution,
+    firefly,
+    fpo,
+    hybrid,
+    mopso,
+    oups,
+    predators,
+    swarm,
 )
-from pymoo_adaptive.methods.papers.bees import BeeColonyMethod, BeeColonyParameters
-from pymoo_adaptive.methods.papers.cuckoo import (
-    AdaptiveCuckooSearchParameters,
-    CuckooSearchMethod,
-    CuckooSearchParameters,
-)
-from pymoo_adaptive.methods.papers.difference import (
-    AdaptiveDifferenceSearchParameters,
-    DifferenceSearchMethod,
-    DifferenceSearchParameters,
-)
-from pymoo_adaptive.methods.papers.evolution import (
-    DifferentialEvolutionMethod,
-    DifferentialEvolutionParameters,
-)
-from pymoo_adaptive.methods.papers.firefly import FireflyMethod, FireflyParameters
-from pymoo_adaptive.methods.papers.fpo import FPOMOPSOMethod, FPOMOPSOParameters
-from pymoo_adaptive.methods.papers.hybrid import (
-    HybridSurrogatePSOMethod,
-    HybridSurrogatePSOParameters,
-)
-from pymoo_adaptive.methods.papers.mopso import MOPSOMethod, MOPSOParameters
-from pymoo_adaptive.methods.papers.oups import OUPSMethod, OUPSParameters
-from pymoo_adaptive.methods.papers.predators import PredatorPSOMethod, PredatorPSOParameters
-from pymoo_adaptive.methods.papers.swarm import ParticleSwarmMethod, ParticleSwarmParameters
 
 from .strategy import MethodStrategy
 
@@ -57,65 +43,65 @@ class AdaptiveMOPSO(AdaptiveMOPSOParameters, MethodStrategy):
 
 
 @dataclass(eq=False)
-class CuckooSearch(CuckooSearchParameters, MethodStrategy):
-    method = CuckooSearchMethod
+class CuckooSearch(cuckoo.CuckooSearchParameters, MethodStrategy):
+    method = cuckoo.CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveCuckooSearch(AdaptiveCuckooSearchParameters, MethodStrategy):
-    method = CuckooSearchMethod
+class AdaptiveCuckooSearch(cuckoo.AdaptiveCuckooSearchParameters, MethodStrategy):
+    method = cuckoo.CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class DifferenceSearch(DifferenceSearchParameters, MethodStrategy):
-    method = DifferenceSearchMethod
+class DifferenceSearch(difference.DifferenceSearchParameters, MethodStrategy):
+    method = difference.DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveDifferenceSearch(AdaptiveDifferenceSearchParameters, MethodStrategy):
-    method = DifferenceSearchMethod
+class AdaptiveDifferenceSearch(difference.AdaptiveDifferenceSearchParameters, MethodStrategy):
+    method = difference.DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class ParticleSwarm(ParticleSwarmParameters, MethodStrategy):
-    method = ParticleSwarmMethod
+class ParticleSwarm(swarm.ParticleSwarmParameters, MethodStrategy):
+    method = swarm.ParticleSwarmMethod
 
 
 @dataclass(eq=False)
-class DifferentialEvolution(DifferentialEvolutionParameters, MethodStrategy):
-    method = DifferentialEvolutionMethod
+class DifferentialEvolution(evolution.DifferentialEvolutionParameters, MethodStrategy):
+    method = evolution.DifferentialEvolutionMethod
 
 
 @dataclass(eq=False)
-class Firefly(FireflyParameters, MethodStrategy):
-    method = FireflyMethod
+class Firefly(firefly.FireflyParameters, MethodStrategy):
+    method = firefly.FireflyMethod
 
 
 @dataclass(eq=False)
-class BeeColony(BeeColonyParameters, MethodStrategy):
-    method = BeeColonyMethod
+class BeeColony(bees.BeeColonyParameters, MethodStrategy):
+    method = bees.BeeColonyMethod
 
 
 @dataclass(eq=False)
-class PredatorPSO(PredatorPSOParameters, MethodStrategy):
-    method = PredatorPSOMethod
+class PredatorPSO(predators.PredatorPSOParameters, MethodStrategy):
+    method = predators.PredatorPSOMethod
 
 
 @dataclass(eq=False)
-class HybridSurrogatePSO(HybridSurrogatePSOParameters, MethodStrategy):
-    method = HybridSurrogatePSOMethod
+class HybridSurrogatePSO(hybrid.HybridSurrogatePSOParameters, MethodStrategy):
+    method = hybrid.HybridSurrogatePSOMethod
 
 
 @dataclass(eq=False)
-class OUPS(OUPSParameters, MethodStrategy):
-    method = OUPSMethod
+class OUPS(oups.OUPSParameters, MethodStrategy):
+    method = oups.OUPSMethod
 
 
 @dataclass(eq=False)
-class MOPSO(MOPSOParameters, MethodStrategy):
-    method = MOPSOMethod
+class MOPSO(mopso.MOPSOParameters, MethodStrategy):
+    method = mopso.MOPSOMethod
 
 
 @dataclass(eq=False)
-class FPOMOPSO(FPOMOPSOParameters, MethodStrategy):
-    method = FPOMOPSOMethod
+class FPOMOPSO(fpo.FPOMOPSOParameters, MethodStrategy):
+    method = fpo.FPOMOPSOMethod

@@ -7,28 +7,20 @@ from .methods.adaptive.mopso.method import AdaptiveMOPSOMethod, AdaptiveMOPSOPar
 from .methods.adaptive.search.base import AdaptiveSearchParameters
 from .methods.adaptive.search.method import AdaptiveSearchMethod
 from .methods.adaptive.surrogate.base import AdaptiveSurrogateSearchParameters
-from .methods.adaptive.surrogate.method import (
-    AdaptiveSurrogateSearchMethod,
+from .methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
+from .methods.papers import (
+    bees,
+    cuckoo,
+    difference,
+    evolution,
+    firefly,
+    fpo,
+    hybrid,
+    mopso,
+    oups,
+    predators,
+    swarm,
 )
-from .methods.papers.bees import BeeColonyMethod, BeeColonyParameters
-from .methods.papers.cuckoo import (
-    AdaptiveCuckooSearchParameters,
-    CuckooSearchMethod,
-    CuckooSearchParameters,
-)
-from .methods.papers.difference import (
-    AdaptiveDifferenceSearchParameters,
-    DifferenceSearchMethod,
-    DifferenceSearchParameters,
-)
-from .methods.papers.evolution import DifferentialEvolutionMethod, DifferentialEvolutionParameters
-from .methods.papers.firefly import FireflyMethod, FireflyParameters
-from .methods.papers.fpo import FPOMOPSOMethod, FPOMOPSOParameters
-from .methods.papers.hybrid import HybridSurrogatePSOMethod, HybridSurrogatePSOParameters
-from .methods.papers.mopso import MOPSOMethod, MOPSOParameters
-from .methods.papers.oups import OUPSMethod, OUPSParameters
-from .methods.papers.predators import PredatorPSOMethod, PredatorPSOParameters
-from .methods.papers.swarm import ParticleSwarmMethod, ParticleSwarmParameters
 
 
 @dataclass(eq=False)
@@ -47,65 +39,65 @@ class AdaptiveMOPSO(AdaptiveMOPSOParameters, MethodAlgorithm):
 
 
 @dataclass(eq=False)
-class CuckooSearch(CuckooSearchParameters, MethodAlgorithm):
-    method = CuckooSearchMethod
+class CuckooSearch(cuckoo.CuckooSearchParameters, MethodAlgorithm):
+    method = cuckoo.CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveCuckooSearch(AdaptiveCuckooSearchParameters, MethodAlgorithm):
-    method = CuckooSearchMethod
+class AdaptiveCuckooSearch(cuckoo.AdaptiveCuckooSearchParameters, MethodAlgorithm):
+    method = cuckoo.CuckooSearchMethod
 
 
 @dataclass(eq=False)
-class DifferenceSearch(DifferenceSearchParameters, MethodAlgorithm):
-    method = DifferenceSearchMethod
+class DifferenceSearch(difference.DifferenceSearchParameters, MethodAlgorithm):
+    method = difference.DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class AdaptiveDifferenceSearch(AdaptiveDifferenceSearchParameters, MethodAlgorithm):
-    method = DifferenceSearchMethod
+class AdaptiveDifferenceSearch(difference.AdaptiveDifferenceSearchParameters, MethodAlgorithm):
+    method = difference.DifferenceSearchMethod
 
 
 @dataclass(eq=False)
-class ParticleSwarm(ParticleSwarmParameters, MethodAlgorithm):
-    method = ParticleSwarmMethod
+class ParticleSwarm(swarm.ParticleSwarmParameters, MethodAlgorithm):
+    method = swarm.ParticleSwarmMethod
 
 
 @dataclass(eq=False)
-class DifferentialEvolution(DifferentialEvolutionParameters, MethodAlgorithm):
-    method = DifferentialEvolutionMethod
+class DifferentialEvolution(evolution.DifferentialEvolutionParameters, MethodAlgorithm):
+    method = evolution.DifferentialEvolutionMethod
 
 
 @dataclass(eq=False)
-class Firefly(FireflyParameters, MethodAlgorithm):
-    method = FireflyMethod
+class Firefly(firefly.FireflyParameters, MethodAlgorithm):
+    method = firefly.FireflyMethod
 
 
 @dataclass(eq=False)
-class BeeColony(BeeColonyParameters, MethodAlgorithm):
-    method = BeeColonyMethod
+class BeeColony(bees.BeeColonyParameters, MethodAlgorithm):
+    method = bees.BeeColonyMethod
 
 
 @dataclass(eq=False)
-class PredatorPSO(PredatorPSOParameters, MethodAlgorithm):
-    method = PredatorPSOMethod
+class PredatorPSO(predators.PredatorPSOParameters, MethodAlgorithm):
+    method = predators.PredatorPSOMethod
 
 
 @dataclass(eq=False)
-class HybridSurrogatePSO(HybridSurrogatePSOParameters, MethodAlgorithm):
-    method = HybridSurrogatePSOMethod
+class HybridSurrogatePSO(hybrid.HybridSurrogatePSOParameters, MethodAlgorithm):
+    method = hybrid.HybridSurrogatePSOMethod
 
 
 @dataclass(eq=False)
-class OUPS(OUPSParameters, MethodAlgorithm):
-    method = OUPSMethod
+class OUPS(oups.OUPSParameters, MethodAlgorithm):
+    method = oups.OUPSMethod
 
 
 @dataclass(eq=False)
-class MOPSO(MOPSOParameters, MethodAlgorithm):
-    method = MOPSOMethod
+class MOPSO(mopso.MOPSOParameters, MethodAlgorithm):
+    method = mopso.MOPSOMethod
 
 
 @dataclass(eq=False)
-class FPOMOPSO(FPOMOPSOParameters, MethodAlgorithm):
-    method = FPOMOPSOMethod
+class FPOMOPSO(fpo.FPOMOPSOParameters, MethodAlgorithm):
+    method = fpo.FPOMOPSOMethod
