@@ -30,10 +30,11 @@ NAMED = {
 }
 UNNAMED = [
     "number,value,params_x0,params_x1,state\n0,4.125,1.125,2,COMPLETE\n1,7,3,4,COMPLETE",
-    "number,value_loss,params_x1,params_x2,state\n0,4.125,1.125,2,COMPLETE\n1,7,3,4,COMPLETE",
+    "number,value_score,params_x1,params_x2,state\n0,4.125,1.125,2,COMPLETE\n1,7,3,4,COMPLETE",
     "like1,parx0,parx1,simulation_0,simulation_1,chain\n4.125,1.125,2,9,9,1.0\n7,3,4,8,8,1.0",
     "%eval_id interface   x1  x2  obj_fn \n1   NO_ID  1.125  2  4.125 \n2   NO_ID  3  4  7 \n",
     "%eval_id cdv_1 cdv_2 response_fn_1\n1 1.125 2 4.125\n2 3 4 7",
+    "run,x0,x1,obj_fn\na,1.125,2,4.125\nb,3,4,7",
     "%x1 x2 obj_fn_1\n1.125 2 4.125\n3 4 7",
     "%eval_id interface x1 x2 f a b c d e\n1 A 1.125 2 4.125 0 0 0 0 0\n2 A 3 4 7 1 1 1 1 1",
 ]
@@ -108,7 +109,7 @@ def test_an_exported_journal_reads_as_the_journal_does(saved, tmp_path):
     minimize(problem, ParticleSwarm(), ("n_eval", 20), seed=1, journal=path)
     for index in (True, False):
         table = saved(read_journal(path).to_csv(index=index))
-        assert results(table, **shape) == results(path, **shape)
+        np.testing.assert_equal(results(table, **shape), results(path, **shape))
 
 
 @pytest.mark.parametrize(
@@ -135,7 +136,7 @@ def test_a_trial_that_lacks_a_variable_is_left_out(saved):
 
 @pytest.mark.parametrize("heading", ["status", "state"])
 def test_an_unfinished_row_supplies_no_value(heading):
-    words = ["COMPLETE", "PRUNED", "halted", "TrialState.FAIL", None, "waiting"]
+    words = ["Complete.", "PRUNED", "halted", "TrialState.FAIL", None, "waiting"]
     frame = pd.DataFrame({"x0": range(6), "x1": 0, "F": [1, -5, -6, -7, 2, None], heading: words})
     with pytest.warns(UserWarning, match=f"{heading}='PRUNED' or 'halted'"):
         known, asked = started(frame)

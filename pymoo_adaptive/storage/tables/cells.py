@@ -50,7 +50,8 @@ def is_empty(cell: Any) -> bool:
 
 def status_in(cell: Any) -> str:
     """The word alone, also of an enum such as TrialState.FAIL."""
-    return "" if is_empty(cell) else re.sub(r"^[a-z]+\.(?=[a-z])", "", str(cell).strip().lower())
+    word = "" if is_empty(cell) else _folded(str(cell)).removesuffix(".")
+    return re.sub(r"^[a-z]+\.(?=[a-z])", "", word)
 
 
 def is_unfinished(cell: Any) -> bool:

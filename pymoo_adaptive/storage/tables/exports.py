@@ -10,13 +10,13 @@ from .columns import Headings, key_of
 from .sheet import Sheet
 
 _JOURNAL = {"id", "status", "error", "generation", "started", "seconds", "clock"}
-# Each pattern is of a heading as `key_of` leaves it, and gives our name for that output.
-_OPTUNA = {r"values(\d+)": r"F\1", r"value(?!s).*": "F"}
+# Each pattern is of a heading in lower case, and gives our name for that output.
+_OPTUNA = {r"values_(\d+)": r"F\1", r"value(_.+)?": "F"}
 _SPOTPY = {r"like(\d+)": r"F\1"}
 _DAKOTA = {
-    r"(?:obj|response)fn(\d*)": r"F\1",
-    r"nlnineqcon(\d+)": r"G\1",
-    r"nlneqcon(\d+)": r"H\1",
+    r"(?:obj|response)_fn_?(\d*)": r"F\1",
+    r"nln_ineq_con_(\d+)": r"G\1",
+    r"nln_eq_con_(\d+)": r"H\1",
 }
 _DAKOTA_IDS = ("%evalid", "%interface")
 
@@ -24,7 +24,7 @@ _DAKOTA_IDS = ("%evalid", "%interface")
 def is_export_heading(cell: str) -> bool:
     """Whether it marks the header of an export, among the lines of a file."""
     key = key_of(cell)
-    return key.startswith("params") or key in _DAKOTA_IDS or bool(_renamed(key, _SPOTPY | _DAKOTA))
+    return key.startswith("params") or key in _DAKOTA_IDS or bool(_renamed(cell, _SPOTPY | _DAKOTA))
 
 
 def headings_of(header: list[str], names: list[str], outputs: list[str]) -> Headings:
@@ -41,13 +41,15 @@ def headings_of(header: list[str], names: list[str], outputs: list[str]) -> Head
     marks = len({"like1", "chain"}.intersection(keys))
     if (after("par") & ours and marks) or (after("par") and marks == 2):
         return _of_tuner(header, "par", _SPOTPY)
-    if any(key in _DAKOTA_IDS or _renamed(key, _DAKOTA) for key in set(keys) - ours):
+    others = [heading for heading in header if key_of(heading) not in ours]
+    if any(key_of(heading) in _DAKOTA_IDS or _renamed(heading, _DAKOTA) for heading in others):
         return _of_dakota(header, ours)
     return Headings(header, _without_prefix(header, names), header)
 
 
-def _renamed(key: str, patterns: dict[str, str]) -> str:
-    matches = ((re.fullmatch(pattern, key), name) for pattern, name in patterns.items())
+def _renamed(heading: str, patterns: dict[str, str]) -> str:
+    text = heading.lower().replace(" ", "_")
+    matches = ((re.fullmatch(pattern, text), name) for pattern, name in patterns.items())
     return next((match.expand(name) for match, name in matches if match), "")
 
 
@@ -81,7 +83,7 @@ def _of_tuner(header: list[str], prefix: str, patterns: dict[str, str]) -> Headi
     """Every variable has the prefix, so no other column is one, whatever its name."""
     matches = [re.fullmatch(f"{prefix}(.+)", heading, re.IGNORECASE) for heading in header]
     variables = [match[1] if match else "" for match in matches]
-    outputs = [_renamed(key_of(heading), patterns) or heading for heading in header]
+    outputs = [_renamed(heading, patterns) or heading for heading in header]
     varied = [index for index, name in enumerate(variables) if name]
     return Headings(header, variables, outputs, Writer.EXPORT, varied)
 
@@ -95,11 +97,12 @@ def _of_dakota(header: list[str], ours: set[str]) -> Headings:
         first += "interface" not in ours or keys.count("interface") > 1
     variables = [""] * first + [heading.removeprefix("%") for heading in header[first:]]
     if "cdv1" not in ours:  # Dakota's name for a continuous design variable that was given none
-        variables = [_renamed(key_of(name), {r"cdv(\d+)": r"x\1"}) or name for name in variables]
-    responses = [_renamed(key, _DAKOTA) for key in keys]
+        variables = [_renamed(name, {r"cdv_(\d+)": r"x\1"}) or name for name in variables]
+    responses = [_renamed(heading, _DAKOTA) for heading in header]
     end = next((index for index, name in enumerate(responses) if name), 0)
     outputs = [name or heading for name, heading in zip(responses, header, strict=True)]
-    varied = [index for index in range(first, end) if variables[index]]
+    # A table without the ids may be the user's own, with notes among the variables.
+    varied = [index for index in range(first, end) if first and variables[index]]
     return Headings(header, variables, outputs, Writer.EXPORT, varied)
 
 
