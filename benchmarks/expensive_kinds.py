@@ -72,7 +72,7 @@ def _suggested(trial: Any, name: str, variable: Any) -> Any:
         return trial.suggest_categorical(name, variable.options)
     if isinstance(variable, Integer):
         return trial.suggest_int(name, *variable.bounds)
-    return trial.suggest_float(name, *variable.bounds, log=hasattr(variable, "by_decades"))
+    return trial.suggest_float(name, *variable.bounds, log=hasattr(variable, "log"))
 
 
 def on_model(algorithm: str, task: str, seed: int) -> dict[str, float]:

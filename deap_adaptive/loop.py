@@ -7,7 +7,7 @@ import numpy as np
 from deap import tools
 
 from pymoo_adaptive.core.interrupts import guard
-from pymoo_adaptive.core.parameters import Number
+from pymoo_adaptive.core.parameters import Number, OneOf
 from pymoo_adaptive.running.driver import drive
 from pymoo_adaptive.running.options import Options
 from pymoo_adaptive.storage.checkpoint import Checkpoint
@@ -28,6 +28,7 @@ def eaAdaptive(
     *,
     checkpoint: Checkpoint | str | os.PathLike[str] | None = None,
     resume: bool = False,
+    trust_checkpoint: bool = False,
     log_every: int = 1,
     workers: int | None = None,
     executor: Any = None,
@@ -60,6 +61,9 @@ def eaAdaptive(
         Where, and how often, to save the search, the logbook and the hall of fame.
     resume : bool
         Carry on from the checkpoint if its file exists. Build the strategy as before.
+    trust_checkpoint : bool
+        Use the checkpoint's values unchecked. By default, if the name, code or data of `evaluate`
+        have changed, its best point is evaluated once more to check them.
     log_every : int
         The number of generations in a row of the logbook. Raise it to keep a long run's small.
     workers : int, optional
@@ -74,7 +78,7 @@ def eaAdaptive(
         A file that gets a line as each evaluation ends. The same call again carries on from it,
         with the whole logbook, and a larger budget extends the run. See `read_journal`.
     trust_journal : bool
-        Use the journal's values although the name or the data of `evaluate` have changed.
+        The same as `trust_checkpoint`, for the journal.
     progress : bool
         Show a bar with the best value, the failures and the time left.
 
@@ -103,6 +107,7 @@ def eaAdaptive(
     """
     Number(1, whole=True, optional=True).check("max_evals", max_evals)
     Number(1, whole=True).check("log_every", log_every)
+    OneOf((True, False)).check("trust_checkpoint", trust_checkpoint)
     if resume and checkpoint is None:
         raise ValueError("resume=True needs checkpoint=, the file to resume from.")
     if checkpoint is not None and not isinstance(checkpoint, Checkpoint):
@@ -110,7 +115,8 @@ def eaAdaptive(
     options = Options(workers, executor, timeout, journal, trust_journal, progress)
     strategy = _strategy_of(toolbox)
     budget = max_evals or strategy.max_evals or strategy._default_budget()
-    loop = Batches(toolbox, strategy, halloffame, stats, verbose, checkpoint, log_every)
+    trusted = trust_checkpoint or trust_journal
+    loop = Batches(toolbox, strategy, halloffame, stats, verbose, checkpoint, log_every, trusted)
     strategy._loop_budget = budget
     try:
         with guard.watching():

@@ -8,6 +8,7 @@ import numpy as np
 
 from pymoo_adaptive.core.parameters import Number
 from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.signs import turned
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.expensive import model_values
 from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
@@ -125,7 +126,7 @@ class SurrogateScreen:
         if not 0 < k < len(individuals) or not self.n_eval:
             return np.arange(min(k, len(individuals)))
         X = read_rows("individuals", individuals, self._X.shape[1])
-        costs = -np.sign(weights_of(individuals[0])) * self._values
+        costs = turned(self._values, weights_of(individuals[0]))
         predicted = np.column_stack([self._predict(column, X) for column in costs.T])
         _, first = np.unique(np.vstack([self._X, X]), axis=0, return_index=True)
         predicted[~np.isin(len(self._X) + np.arange(len(X)), first)] = np.inf

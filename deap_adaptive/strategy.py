@@ -3,21 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from pymoo_adaptive.core.description import Description, Variables
 from pymoo_adaptive.core.front_end import FrontEnd
 from pymoo_adaptive.core.horizon import ENDLESS, Horizon
 from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.search import Search
-from pymoo_adaptive.core.space import Space, as_numbers, per_variable
-from pymoo_adaptive.storage.tables.start import is_table
+from pymoo_adaptive.storage.tables.start import is_table, read_start
 
 from .adapter.constraints import Constraints
+from .adapter.description import size_of, variables_of
 from .adapter.individuals import (
     Factory,
     Individual,
@@ -26,7 +27,6 @@ from .adapter.individuals import (
     is_single_precision,
     new_generator,
     read_costs,
-    read_rows,
     read_values,
     to_evaluated,
     to_individuals,
@@ -53,13 +53,6 @@ _EXAMPLE = """
 """
 
 
-def _mask(name: str, value: Any, size: int) -> Any:
-    mask = per_variable(name, value, size)
-    if not np.isin(mask, (0, 1)).all():
-        raise ValueError(f"{name}={value!r} is not allowed: use True and False.")
-    return mask
-
-
 @dataclass(eq=False)
 class MethodStrategy(FrontEnd):
     """Runs a `Method` as a DEAP strategy. Subclass it to export a method of your own.
@@ -82,6 +75,9 @@ class MethodStrategy(FrontEnd):
         Which variables are searched by decades. Their bounds must be above 0.
     categorical : bool or sequence of bool
         Which variables are whole numbers that only name options, and so have no order.
+    step : float or sequence of float, optional
+        A variable with a step takes only the values `low`, `low + step` and so on, up to `up`.
+        They are integers if `low` and `step` are whole. In a sequence, 0 or None means no step.
     n_ieq_constr, n_eq_constr : int
         How many inequalities (at most 0) and equalities (0, within 1e-4) `evaluate` returns after
         the objectives. `toolbox.constraints` and `toolbox.equalities` may return them instead, and
@@ -102,6 +98,7 @@ class MethodStrategy(FrontEnd):
     integer: Any = False
     log: Any = False
     categorical: Any = False
+    step: Any = None
     n_ieq_constr: int = count(0, low=0, fixed=True)
     n_eq_constr: int = count(0, low=0, fixed=True)
     sampling: Any = None
@@ -116,25 +113,25 @@ class MethodStrategy(FrontEnd):
 
     def __post_init__(self) -> None:
         self._check()
-        bounds = as_numbers("low", self.low), as_numbers("up", self.up)
-        size = self.size or max(len(bound) if bound.ndim else 0 for bound in bounds)
-        if not size:
-            raise ValueError("size=None is not allowed here: give it, or a bound per variable.")
-        check_variation(self.vary, self._new_method(size))
-        integer, log, categorical = (
-            _mask(name, getattr(self, name), size) for name in ("integer", "log", "categorical")
-        )
-        low, up = per_variable("low", self.low, size), per_variable("up", self.up, size)
-        self._space = Space(low, up, integer, self.bounded, log, categorical)
+        check_variation(self.vary, self._new_method(size_of(self)))
+        self._space = self._variables.space(self.bounded)
         self._start = self._read_start()
         # What `eaAdaptive` keeps from one call to the next.
         self._loop_budget: int | None = None
         self._log: list[dict[str, Any]] = []
         self._n_logged = 0
-        self._famous: list[Individual] = []
+        self._hall_of_fame: list[Individual] = []
         self._factory: Factory | None = None
         self._constraints = Constraints()
         self._toolbox: Any = None
+
+    @cached_property
+    def _variables(self) -> Variables:
+        return variables_of(self)
+
+    def _description(self) -> Description:
+        outputs = self._constraints.outputs(len(self._signs))
+        return Description(self._variables, outputs, self._signs)
 
     @property
     def n_eval(self) -> int:
@@ -181,7 +178,7 @@ class MethodStrategy(FrontEnd):
             left = (self._loop_budget or self.max_evals or math.inf) - search.n_eval
             rounding = partial(to_single_precision, low=self._space.floor, high=self._space.ceiling)
             held = rounding if self._single_precision else None
-            repair = with_variation(self.vary, search, ind_init, held)
+            repair = with_variation(self.vary, search, self._variables, ind_init, held)
             if n is None:
                 X = search.ask(left if left > 0 else math.inf, repair)
             else:
@@ -189,11 +186,9 @@ class MethodStrategy(FrontEnd):
         ids = search.pending.ids[self.n_pending - len(X) :]
         if search.used_up and n is None:
             X, ids = search.record.points.X[:1], [search.n_eval]
-        individuals = to_individuals(X, self._space, ind_init)
+        individuals = self._individuals(X)
         for point_id, individual in zip(ids, individuals, strict=True):
             individual.point_id = point_id
-            if self._constraints:
-                self._constraints.attach(individual)
         return individuals
 
     def update(self, population: Sequence[Individual]) -> None:
@@ -207,7 +202,7 @@ class MethodStrategy(FrontEnd):
         if not len(order):
             raise ValueError("No individuals are pending: generate some first.")
         told = [population[row] for row in order]
-        X = read_rows("population", told, self._space.n_var)
+        X = self._variables.from_points("population", told)
         costs = read_values(told, self._constraints)
         search.check_told(X)
         self._check_signs("population", told[0].fitness.weights)
@@ -225,10 +220,12 @@ class MethodStrategy(FrontEnd):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_constraints": Constraints(), "_toolbox": None} | state)
-        if "_famous" not in state:  # release 0.1.0, which kept no signs either
-            self._famous, self._start = [], self._read_start()
+        if "_famous" in state:  # release 0.2.0
+            self._hall_of_fame = vars(self).pop("_famous")
+        elif "_hall_of_fame" not in state:  # release 0.1.0, which kept no signs either
+            self._hall_of_fame, self._start = [], self._read_start()
             if self._factory is not None:
-                probe = to_individuals(self._space.low[None], self._space, self._factory)[0]
+                probe = to_individuals(self._space.low[None], self._variables, self._factory)[0]
                 self._signs = np.sign(weights_of(probe)).tolist()
 
     def _read_start(self) -> Any:
@@ -244,7 +241,7 @@ class MethodStrategy(FrontEnd):
         if start is None or not len(start):
             return None
         start = [start] if np.isscalar(start[0]) else start
-        X = read_rows("sampling", start, self._space.n_var)
+        X = self._variables.from_points("sampling", start)
         evaluated = [individual for individual in start if is_evaluated(individual)]
         known = np.array([is_evaluated(individual) for individual in start])
         self._known = [copy_with_flags(individual) for individual in evaluated]
@@ -256,7 +253,7 @@ class MethodStrategy(FrontEnd):
         if self._toolbox is None or toolbox not in (None, self._toolbox):
             self._read_constraints(toolbox or toolbox_in_use(self), ind_init)
         if ind_init is not self._factory:
-            probe = to_individuals(self._space.low[None], self._space, ind_init)[0]
+            probe = to_individuals(self._space.low[None], self._variables, ind_init)[0]
             self._single_precision = is_single_precision(probe)
             signs = np.sign(weights_of(probe)).tolist()
             if "_search" in vars(self):
@@ -271,7 +268,7 @@ class MethodStrategy(FrontEnd):
 
     def _read_constraints(self, toolbox: Any, ind_init: Factory) -> None:
         middle = self._space.decode(np.full((1, self._space.dims), 0.5))
-        probe, old = to_individuals(middle, self._space, ind_init)[0], self._constraints
+        probe, old = to_individuals(middle, self._variables, ind_init)[0], self._constraints
         n_obj = len(weights_of(probe))
         new = Constraints.of(
             toolbox, probe, self.n_ieq_constr or old.n_ieq, self.n_eq_constr or old.n_eq
@@ -300,14 +297,15 @@ class MethodStrategy(FrontEnd):
             )
 
     def _blank_search(self, rng: np.random.Generator | None = None) -> Search:
-        outputs = self._constraints.outputs(len(self._signs))
-        return self._new_search(self._space, outputs, np.random.default_rng(rng))
+        return self._new_search(
+            self._space, self._description().outputs, np.random.default_rng(rng)
+        )
 
     def _first_search(self) -> Search:
         rng = new_generator() if self.seed is None else np.random.default_rng(self.seed)
         search = self._blank_search(rng)
         if isinstance(self._start, TableStart):
-            self._start.give_to(search, self._signs)
+            search.warm_start(*read_start(self._start.source, self._description()), None)
         elif self._start is not None:
             X, costs, known, all_signs = self._start
             for signs in all_signs:
@@ -319,7 +317,15 @@ class MethodStrategy(FrontEnd):
             search.warm_start(X, values, known, None)
         return search
 
+    def _individuals(self, X: Any) -> list[Individual]:
+        """New individuals, ready to take a fitness."""
+        assert self._factory is not None
+        individuals = to_individuals(X, self._variables, self._factory)
+        for individual in individuals if self._constraints else ():
+            self._constraints.attach(individual)
+        return individuals
+
     def _evaluated(self, points: Any) -> list[Individual]:
         if self._factory is None:
             raise RuntimeError("The class of the individuals is unknown: call generate first.")
-        return to_evaluated(points, self._space, self._factory, self._constraints)
+        return to_evaluated(points, self._variables, self._factory, self._constraints)

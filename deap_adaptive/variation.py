@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_adaptive.core.description import Variables
 from pymoo_adaptive.core.method import Method
 from pymoo_adaptive.core.parameters import Checked, number
 from pymoo_adaptive.core.search import Search
@@ -80,7 +81,11 @@ def check_variation(vary: Any, method: Method) -> None:
 
 
 def with_variation(
-    vary: Variation | None, search: Search, factory: Factory, repair: Repair | None
+    vary: Variation | None,
+    search: Search,
+    variables: Variables,
+    factory: Factory,
+    repair: Repair | None,
 ) -> Repair | None:
     """A repair that first varies each new proposal."""
     if vary is None:
@@ -89,13 +94,15 @@ def with_variation(
     def varied(X: Array) -> Array:
         # The search also repairs the points that stand in for repeats, and those must stay new.
         if search.started and search.proposed and np.array_equal(X, search.proposed[0]):
-            X = _varied(vary, X, search, factory)
+            X = _varied(vary, X, search, variables, factory)
         return X if repair is None else repair(X)
 
     return varied
 
 
-def _varied(vary: Variation, X: Array, search: Search, factory: Factory) -> Array:
+def _varied(
+    vary: Variation, X: Array, search: Search, variables: Variables, factory: Factory
+) -> Array:
     rng, space = search.rng, search.space
     mated = rng.random(len(X)) < (0 if vary.mate is None else vary.cxpb)
     mutated = rng.random(len(X)) < (0 if vary.mutate is None else vary.mutpb)
@@ -105,15 +112,15 @@ def _varied(vary: Variation, X: Array, search: Search, factory: Factory) -> Arra
     members = search.population.X
     # DEAP's operators draw from the global generators, which a replayed run does not repeat.
     with seeded(int(rng.integers(2**32))):
-        for row, child in zip(rows, to_individuals(X[rows], space, factory), strict=True):
+        for row, child in zip(rows, to_individuals(X[rows], variables, factory), strict=True):
             if vary.mate is not None and mated[row]:
                 (partner,) = to_individuals(
-                    members[rng.integers(len(members), size=1)], space, factory
+                    members[rng.integers(len(members), size=1)], variables, factory
                 )
                 child = _first("mate", vary.mate(child, partner), space.n_var)
             if vary.mutate is not None and mutated[row]:
                 child = _first("mutate", vary.mutate(child), space.n_var)
-            X[row] = child
+            X[row] = variables.from_points("A varied individual", [child])[0]
     return space.confine(X, rng)
 
 

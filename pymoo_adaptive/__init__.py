@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from .study.study import Study
     from .termination import SpeedTermination
     from .trace import Trace
-    from .variables import LogReal
+    from .variables import LogInteger, LogReal, Ordinal
 
 __version__ = "0.2.0"
 __all__ = [
@@ -64,8 +64,10 @@ __all__ = [
     "Firefly",
     "HybridSurrogatePSO",
     "LevyMutation",
+    "LogInteger",
     "LogReal",
     "MethodAlgorithm",
+    "Ordinal",
     "ParticleSwarm",
     "PredatorPSO",
     "SearchState",
@@ -92,7 +94,7 @@ _HOMES = {
     "CoverRate": ".indicators",
     "Feedback": ".steering",
     "LevyMutation": ".operators",
-    "LogReal": ".variables",
+    **dict.fromkeys(["LogInteger", "LogReal", "Ordinal"], ".variables"),
     "MethodAlgorithm": ".algorithm",
     "SearchState": ".core.feedback",
     "Significance": ".study.reports.statistics",

@@ -4,6 +4,7 @@ import copy
 import math
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -16,20 +17,19 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
+from .adapter.description import outputs_of, variables_of
 from .adapter.display import FrontOutput, PacedDisplay, SearchOutput
 from .adapter.keywords import about_unknown
 from .adapter.limits import as_termination, horizon_of, is_open_ended
 from .adapter.populations import (
-    ID,
     STANDARD,
-    outputs_of,
     read_extras,
     read_values,
     split_extras,
     to_population,
 )
+from .adapter.recording import evaluated_or_kept
 from .adapter.start import warm_start
-from .adapter.variables import variables_of
 from .callbacks import BatchCallback, callbacks_in
 from .core.front_end import FrontEnd
 from .core.horizon import Horizon
@@ -37,6 +37,7 @@ from .core.interrupts import guard
 from .core.method import Method
 from .core.parameters import Number, count
 from .core.points import joined
+from .core.search import ID
 from .core.space import Array
 
 Self = TypeVar("Self", bound="MethodAlgorithm")
@@ -302,11 +303,11 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         if callable(start):
             n = self._search.method.first_size()
             start = start(self.problem, n, algorithm=self, random_state=self.random_state)
-        warm_start(self._search, start, self.problem, self._variables)
+        warm_start(self._search, start, self.problem)
 
     def _individuals(self, X: Array) -> Population:
         """For the points that went out last."""
-        ids, X = self._search.pending.ids, self._variables.to_pymoo(X)
+        ids, X = self._search.pending.ids, self._variables.to_points(X)
         population = Population.empty(len(X))
         for row, individual in enumerate(population):
             individual.X = X[row]
@@ -315,11 +316,11 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         return population
 
     def _repair(self, X: Array) -> Array:
-        population = Population.new(X=self._variables.to_pymoo(X))
+        population = Population.new(X=self._variables.to_points(X))
         repaired = self.repair.do(
             self.problem, population, algorithm=self, random_state=self.random_state
         )
-        return self._variables.from_pymoo("The result of repair", [ind.X for ind in repaired])
+        return self._variables.from_points("The result of repair", [ind.X for ind in repaired])
 
     def _ask(self, n: int | None = None) -> Array:
         search, pending = self._search, self._search.pending
@@ -340,27 +341,43 @@ class MethodAlgorithm(FrontEnd, Algorithm):
         return X
 
     def _step_on_arrays(self) -> bool:
-        X, problem, outputs = self._ask(), self.problem, self._search.outputs
+        X = self._ask()
         if not len(X):
             return self._tell(X, X, None)
+        return self._step(len(X), lambda n: self._evaluated(X[:n]), lambda told: self._tell(*told))
+
+    def _step_on_individuals(self) -> bool:
+        population = self.infill()
+
+        def evaluate(n: int) -> Population:
+            self.evaluator.eval(self.problem, part := population[:n], algorithm=self)
+            return part
+
+        return self._step(len(population), evaluate, self._tell_individuals)
+
+    def _step(self, n: int, evaluate: Callable[[int], Any], tell: Callable[[Any], bool]) -> bool:
+        def keep(early: Any) -> None:
+            self._search.pending.together = False
+            tell(early)
+
+        return tell(evaluated_or_kept(self.problem, n, evaluate, keep))
+
+    def _evaluated(self, X: Array) -> tuple[Array, Array, Array | None, list[int]]:
+        """The first pending points, with their values, extras and ids."""
+        problem, outputs = self.problem, self._search.outputs
         names = ["F"] + ["G"] * (outputs.n_ieq > 0) + ["H"] * (outputs.n_eq > 0)
         # pymoo's wrappers around problems, and callbacks on them, expect all three outputs.
         plain = type(problem).do is Problem.do and problem.callback is None
         out = problem.evaluate(
-            self._variables.to_pymoo(X),
+            self._variables.to_points(X),
             return_values_of=names if plain else list(STANDARD),
             return_as_dictionary=True,
             algorithm=self,
         )
         values = out["F"] if len(names) == 1 else np.hstack([out[name] for name in names])
         if "X" in out:
-            X = self._variables.from_pymoo('out["X"]', out["X"])
-        return self._tell(X, values, split_extras(out, len(X)))
-
-    def _step_on_individuals(self) -> bool:
-        population = self.infill()
-        self.evaluator.eval(self.problem, population, algorithm=self)
-        return self._tell_individuals(population)
+            X = self._variables.from_points('out["X"]', out["X"])
+        return X, values, split_extras(out, len(X)), self._search.pending.ids[: len(X)]
 
     def _tell_individuals(self, infills: Any) -> bool:
         search = self._running()
@@ -377,7 +394,7 @@ class MethodAlgorithm(FrontEnd, Algorithm):
                 f"{search.outputs.n_obj} in F, {search.outputs.n_ieq} in G and "
                 f"{search.outputs.n_eq} in H. Use NaN for a failed evaluation."
             )
-        X = self._variables.from_pymoo("X", [ind.X for ind in told]) if told else values
+        X = self._variables.from_points("X", [ind.X for ind in told]) if told else values
         search.check_told(X)
         if self.archive is not None and told:
             self.archive = self.archive.add(Population(told))

@@ -5,21 +5,32 @@ import os
 import time
 import warnings
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.callback import Callback
 from pymoo.core.problem import Problem
 from pymoo.util.display.display import Display
 
 from . import algorithms
+from .adapter.description import outputs_of, variables_of
 from .adapter.limits import as_termination, plain_form
-from .adapter.stored import gives_again, lost_by_pickling, problem_identity, with_its_settings
+from .adapter.populations import to_population
+from .adapter.stored import (
+    confirm_problem,
+    described,
+    lost_by_pickling,
+    origin_of,
+    with_its_settings,
+)
 from .algorithm import MethodAlgorithm, is_stock
 from .callbacks import BatchCallback, Callbacks, callbacks_in
 from .core.feedback import Feedback
-from .identity.identity import NEARLY_FREE, check_variables, difference
+from .core.parameters import OneOf
+from .identity.identity import identity_of
 from .storage import checkpoint
 from .storage.checkpoints.codec import WithCode
 from .storage.checkpoints.format import stamp_of
@@ -43,7 +54,7 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         """Make sure that the file is free, and say what it cannot hold."""
         if self._is_claimed_by(algorithm):
             return
-        self._claim(algorithm, problem_identity(algorithm.problem))
+        self._claim(algorithm, identity_of(algorithm.problem))
         if lost := lost_by_pickling(algorithm.problem, already=False):
             self._warn(f"cannot hold the problem's {' and '.join(lost)}: resume needs problem=.")
         if isinstance(algorithm, MethodAlgorithm):
@@ -67,6 +78,7 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         others = [c for c in callbacks_in(algorithm.callback) if c is not self]
         content = {
             "problem": algorithm.problem,
+            "description": described(algorithm.problem),
             "termination": plain_form(algorithm.termination),
             "stopped": bool(algorithm.termination.force_termination),
             "finished": bool(algorithm.termination.has_terminated()),
@@ -79,7 +91,7 @@ class Checkpoint(checkpoint.Checkpoint, BatchCallback):
         }
         ours = isinstance(algorithm, MethodAlgorithm)
         content |= _our_state(algorithm) if ours else _pickled_state(algorithm)
-        self._write(algorithm, "pymoo", algorithm.problem, content, n_eval)
+        self._write(algorithm, "pymoo", partial(identity_of, algorithm.problem), content, n_eval)
 
     def _report(self, unpicklable: list[str]) -> None:
         if "algorithm" in unpicklable:
@@ -123,6 +135,7 @@ def resume(
     termination: Any = None,
     *,
     problem: Problem | None = None,
+    trust_checkpoint: bool = False,
     **replacements: Any,
 ) -> Algorithm:
     """Open a checkpoint as an algorithm that carries on exactly where it was saved.
@@ -141,6 +154,9 @@ def resume(
     problem : Problem, optional
         The problem again. Needed if it could not be pickled whole, as with a pool or a client.
         One with other variables, or that is found to give other values, is refused.
+    trust_checkpoint : bool
+        Use the stored values unchecked. By default, if the problem's name, code or data have
+        changed, its best point is evaluated once more to check them.
     **replacements
         Any other object that could not be pickled: `repair`, `schedule`, `evaluator`, `archive`,
         `callback` or `output`. Also `verbose` and `progress`.
@@ -163,6 +179,7 @@ def resume(
     >>> longer.algorithm.evaluator.n_eval
     250
     """
+    OneOf((True, False)).check("trust_checkpoint", trust_checkpoint)
     given = {"problem": problem, "termination": termination, **replacements}
     given = {name: value for name, value in given.items() if value is not None}
     supplied = {name: value for name, value in given.items() if name != "algorithm"}
@@ -175,6 +192,7 @@ def resume(
             f"The problem in {path} lost its {' and '.join(lost)} when it was saved. Supply it "
             "again: resume(path, problem=...)."
         )
+    _confirm(stored, problem, path, trust_checkpoint)
     shown = {
         "verbose": given.get("verbose", stored["verbose"]),
         "progress": given.get("progress", False),
@@ -190,8 +208,7 @@ def resume(
     if termination is None and stored["stopped"]:
         algorithm.termination.terminate()
         algorithm.termination.perc = float(stored["finished"])
-    identity = problem_identity(problem)
-    _check_problem(stored, identity, algorithm, path, "problem" in given)
+    identity = identity_of(problem)
     _check_continues(stored, algorithm, path)
     algorithm.start_time = time.time() - stored["seconds"]
     algorithm.callback = _restore_callbacks(stored, path, given)
@@ -221,38 +238,27 @@ def _check_replaceable(stored: dict[str, Any], names: Any, given: dict[str, Any]
         raise ValueError("schedule cannot be replaced: the run has no function as its schedule.")
 
 
-def _check_problem(
-    stored: dict[str, Any], identity: Any, algorithm: Any, path: Any, is_supplied: bool
-) -> None:
-    """Refuse a problem that is not the one behind the stored values, and voice any doubt."""
-    former = stored["identity"]
+def _confirm(stored: dict[str, Any], problem: Problem, path: Any, trusted: bool) -> None:
+    origin = {"problem": stored["description"], "identity": stored["identity"]}
     if "former_problem" in stored:
-        former = problem_identity(stored["former_problem"])
-    if former is None:
-        if is_supplied and identity["variables"]:
-            warnings.warn(
-                f"{path} does not say which names and options its variables had. Its values hold "
-                "only if they are the same, in the same order.",
-                stacklevel=3,
-            )
-        return
-    check_variables(former, identity, f"The checkpoint {path}")
-    if not (cause := difference(former, identity)) or algorithm.opt is None:
-        return
-    agrees = None
-    if stored["seconds"] < NEARLY_FREE * stored["n_eval"]:
-        agrees = gives_again(algorithm.problem, algorithm.opt[-1:])
-    if agrees is False:
-        raise ValueError(
-            f"The checkpoint {path} is of another problem: {cause}, and its best point now has "
-            "other values."
-        )
-    if agrees is None:
+        origin = origin_of(stored["former_problem"])
+        # Format 1 holds the problem only as the run left it, with its logs filled.
+        logs = [name for name, v in vars(problem).items() if isinstance(v, list | dict) and not v]
+        origin["identity"]["changing"] = logs
+    elif "problem" in stored["replaced"] and hasattr(problem, "vars") and not stored["identity"]:
         warnings.warn(
-            f"The checkpoint {path} may be of another problem: {cause}. Its values are kept, and "
-            "are wrong if the problem now gives others.",
+            f"{path} does not say which names and options its variables had. Its values hold "
+            "only if they are the same, in the same order.",
             stacklevel=3,
         )
+
+    def best() -> Any:
+        if "algorithm" in stored:
+            return stored["algorithm"].opt
+        return to_population(stored["search"].best(outputs_of(problem)), variables_of(problem))
+
+    noisy, holder = stored.get("settings", {}).get("noisy", False), f"The checkpoint {path}"
+    confirm_problem(holder, origin, problem, None if trusted else best, noisy, checkpoint.WAYS_ON)
 
 
 def _check_continues(stored: dict[str, Any], algorithm: Any, path: Any) -> None:
@@ -268,6 +274,8 @@ def _restore_pickled(stored: dict[str, Any], problem: Problem, shown: dict[str, 
     algorithm = stored["algorithm"]
     algorithm.problem, algorithm.termination = problem, stored["termination"]
     algorithm.display = Display(algorithm.output, **shown)
+    if isinstance(algorithm, RVEA):
+        algorithm._setup(problem)  # which turns a budget into generations
     if plain_form(algorithm.termination) is not algorithm.termination:
         # A plain limit is stored without its progress.
         algorithm.start_time = time.time() - stored["seconds"]

@@ -12,6 +12,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Integer, Real, Variable
 
 from .core.parameters import Number
+from .core.signs import turned
 from .core.space import Array, as_numbers
 
 __all__ = ["as_problem"]
@@ -132,7 +133,7 @@ class FunctionProblem(ElementwiseProblem):
         F, G, H = np.split(values, [self.n_obj, self.n_obj + self.n_ieq_constr])
         if self.weights is not None:
             # An infinite value is a failure in either direction, and must not become the best.
-            F = np.where(np.isinf(F), np.inf, -np.sign(self.weights) * F)
+            F = np.where(np.isinf(F), np.inf, turned(F, self.weights))
         out.update({name: part for name, part in (("F", F), ("G", G), ("H", H)) if len(part)})
 
     def _argument(self, x: Any) -> Any:

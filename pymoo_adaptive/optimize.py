@@ -12,15 +12,14 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 
+from .adapter.description import outputs_of, variables_of
 from .adapter.driven_ours import OurRun
 from .adapter.driven_theirs import FAILED, TheirRun
 from .adapter.keywords import about_unknown
 from .adapter.limits import as_termination, horizon_of
-from .adapter.variables import variables_of
 from .algorithm import MethodAlgorithm
 from .algorithms import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from .callbacks import callbacks_in
-from .core.points import Outputs
 from .core.signs import signs_of
 from .methods.adaptive.surrogate.base import beyond_limits
 from .methods.adaptive.surrogate.settings import MAX_OBJECTIVES
@@ -73,7 +72,8 @@ def minimize(
         A file that gets a line as each evaluation ends. The same call again carries on from it,
         and a larger budget extends the run. `read_journal` gives it as a table.
     trust_journal : bool
-        Use the journal's values although the problem's name or data have changed.
+        Use the journal's values unchecked. By default, if the problem's name, code or data have
+        changed, its best point is evaluated once more to check them.
     **kwargs
         As in pymoo: `seed`, `verbose`, `callback` and so on. `progress=True` shows a bar, which
         with any of the keywords above has the best value, the failures and the time left.
@@ -147,7 +147,7 @@ def _warn_if_infeasible(result: Result) -> None:
 def _chosen_for(problem: Problem, termination: Any, noisy: bool) -> Algorithm:
     space = variables_of(problem).space(True)
     budget = np.inf if termination is None else horizon_of(as_termination(termination)).evaluations
-    outputs = Outputs(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+    outputs = outputs_of(problem)
     small = budget <= _SMALL_PER_VARIABLE * problem.n_var and problem.n_obj <= MAX_OBJECTIVES
     if small and not beyond_limits(space, outputs, budget, noisy):
         return AdaptiveSurrogateSearch()

@@ -9,10 +9,9 @@ import numpy as np
 from deap import tools
 
 from pymoo_adaptive.core.interrupts import guard
-from pymoo_adaptive.identity.identity import identity_of
 from pymoo_adaptive.storage.checkpoint import Checkpoint
 
-from .checkpoint import load_run, save_run
+from .checkpoint import identity_in, load_run, save_run
 from .fitness import violation_of
 from .individuals import Individual, has_failed
 
@@ -29,6 +28,7 @@ class Batches:
     verbose: bool
     checkpoint: Checkpoint | None
     log_every: int
+    trusted: bool  # whether the checkpoint's values are taken unchecked
 
     def start(self, resume: bool, n: int | None = None) -> None:
         """With `n=0`, no batch is handed out."""
@@ -37,16 +37,16 @@ class Batches:
         checkpoint, strategy = self.checkpoint, self.strategy
         resuming = resume and checkpoint is not None and checkpoint._file.exists()
         if checkpoint is not None and not resuming and not checkpoint._is_claimed_by(strategy):
-            checkpoint._claim(strategy, identity_of(self.toolbox.evaluate))
+            checkpoint._claim(strategy, identity_in(self.toolbox))
         if strategy._factory is None:
             self.generate(n)  # shows the strategy the class of its individuals
         else:
             strategy._read_constraints(self.toolbox, strategy._factory)
         if resuming and checkpoint is not None:
-            strategy._famous = load_run(checkpoint, strategy, self.toolbox.evaluate)
+            load_run(checkpoint, strategy, self.toolbox, self.evaluate, self.trusted)
             for record in strategy._log:
                 self._record(record)
-            show(self.halloffame, strategy._famous[::-1])
+            show(self.halloffame, strategy._hall_of_fame[::-1])
         else:
             strategy._n_logged = strategy.n_eval
         show(self.halloffame, strategy.best)
@@ -66,12 +66,23 @@ class Batches:
             while self.has_next():
                 batch = self.toolbox.generate()
                 if not search.used_up:
-                    rows = self.toolbox.map(self.evaluate, batch)
-                    for individual, row in zip(batch, rows, strict=True):
-                        self.strategy._constraints.fill(individual, row)
+                    self._evaluate(batch)
                 self.update(batch)
         finally:
             self.save()
+
+    def _evaluate(self, batch: list[Individual]) -> None:
+        """If an exception cuts the batch short, the evaluations that ended are told at once."""
+        n_ended = 0
+        try:
+            for individual, row in zip(batch, self.toolbox.map(self.evaluate, batch), strict=True):
+                self.strategy._constraints.fill(individual, row)
+                n_ended += 1
+        except BaseException:
+            if n_ended:
+                self.strategy._running().pending.together = False
+                self.update(batch[:n_ended])
+            raise
 
     def has_next(self) -> bool:
         search = self.strategy._running()
@@ -111,8 +122,8 @@ class Batches:
         if self.checkpoint is not None and search.n_eval and search.is_whole:
             # A call without a hall of fame does not drop the one in the file.
             if self.halloffame is not None:
-                self.strategy._famous = list(self.halloffame)
-            save_run(self.checkpoint, self.strategy, self.toolbox.evaluate, self.strategy._famous)
+                self.strategy._hall_of_fame = list(self.halloffame)
+            save_run(self.checkpoint, self.strategy, self.toolbox)
 
 
 def _blank_chapters(stats: Any) -> dict[str, Any]:

@@ -1,39 +1,51 @@
 """What `eaAdaptive` puts in a checkpoint, and takes back from one."""
 
-import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymoo_adaptive.identity.identity import difference, identity_of
-from pymoo_adaptive.storage.checkpoint import Checkpoint
+from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.signs import turned
+from pymoo_adaptive.identity.identity import Identity, identity_of
+from pymoo_adaptive.identity.verdict import Evidence, confirm
+from pymoo_adaptive.storage.checkpoint import WAYS_ON, Checkpoint
 from pymoo_adaptive.storage.checkpoints.layers import plain_fields
 from pymoo_adaptive.storage.restoring import read_checkpoint
 
-from .individuals import Individual, to_individuals
+from .fitness import as_floats
 
 if TYPE_CHECKING:
     from ..strategy import MethodStrategy
 
 
-def save_run(
-    checkpoint: Checkpoint, strategy: "MethodStrategy", evaluate: Any, famous: list[Individual]
-) -> None:
-    attributes = [{n: v for n, v in vars(one).items() if n != "fitness"} for one in famous]
+def identity_in(toolbox: Any) -> Identity:
+    helpers = {"inequalities": "constraints", "equalities": "equalities"}
+    functions = {role: getattr(toolbox, name, None) for role, name in helpers.items()}
+    return identity_of(toolbox.evaluate, **functions)
+
+
+def save_run(checkpoint: Checkpoint, strategy: "MethodStrategy", toolbox: Any) -> None:
+    members = strategy._hall_of_fame
+    attributes = [{n: v for n, v in vars(one).items() if n != "fitness"} for one in members]
     content = {
         "strategy": type(strategy).__name__,
-        "signs": strategy._signs,
+        "description": strategy._description().as_json(),
         "logbook": strategy._log,
         "n_logged": strategy._n_logged,
-        "famous": np.array(famous, dtype=float).reshape(len(famous), strategy._space.n_var),
-        "famous_values": np.array([strategy._constraints.row_of(one) for one in famous]),
+        "hall_of_fame": np.array(members, dtype=float).reshape(
+            len(members), len(strategy._variables)
+        ),
+        "hall_of_fame_values": np.array([strategy._constraints.row_of(one) for one in members]),
         "attributes": np.array(attributes, dtype=object),
     }
-    checkpoint._write(strategy, "deap", evaluate, content, strategy.n_eval)
+    checkpoint._write(strategy, "deap", partial(identity_in, toolbox), content, strategy.n_eval)
 
 
-def load_run(checkpoint: Checkpoint, strategy: "MethodStrategy", evaluate: Any) -> list[Individual]:
-    """Put the stored search and log into a started strategy. Returns the hall of fame."""
+def load_run(
+    checkpoint: Checkpoint, strategy: "MethodStrategy", toolbox: Any, evaluate: Any, trusted: bool
+) -> None:
+    """Put the stored search, log and hall of fame into a started strategy."""
     new, path = strategy._running(), checkpoint.path
     supplied = (plain_fields(new.method) or {}) | (plain_fields(new.feedback) or {})
     stored = read_checkpoint(checkpoint._file, "deap", supplied)
@@ -41,23 +53,28 @@ def load_run(checkpoint: Checkpoint, strategy: "MethodStrategy", evaluate: Any) 
         raise ValueError(
             f"{path} holds a run of {stored['strategy']}, not {type(strategy).__name__}."
         )
+    description, identity = strategy._description(), identity_in(toolbox)
+
+    def evidence() -> Evidence:
+        stored["search"].check_settings(new)  # a refusal should cost no evaluation
+        best, signs = stored["search"].best(new.outputs), description.signs
+
+        def evaluate_row(row: int) -> Points:
+            values = as_floats("A fitness", evaluate(strategy._individuals(best.X[[row]])[0]))
+            return Points.placeless(turned([values], signs), new.outputs)
+
+        return Evidence(best, signs, evaluate_row, new.method.noisy)
+
+    origin = {"problem": stored["description"], "identity": stored["identity"]}
+    holder = f"The checkpoint {path}"
+    confirm(holder, origin, description, identity, None if trusted else evidence, WAYS_ON)
     stored["search"].check_settings(new)
-    if stored["signs"] is not None:
-        strategy._check_signs(f"The checkpoint {path}", stored["signs"])
     strategy._adopt(stored["search"].continued(strategy._blank_search()))
-    identity = identity_of(evaluate)
     checkpoint._claim(strategy, identity, stored["stamp"])
-    if stored["identity"] and (cause := difference(stored["identity"], identity)):
-        warnings.warn(
-            f"The checkpoint {path} may be of another problem: {cause}. Its values are kept, and "
-            "are wrong if evaluate now gives others.",
-            stacklevel=4,
-        )
     strategy._log, strategy._n_logged = stored["logbook"], stored["n_logged"]
-    assert strategy._factory is not None
-    famous = to_individuals(stored["famous"], strategy._space, strategy._factory)
-    for row, individual in enumerate(famous):
-        strategy._constraints.fill(individual, tuple(stored["famous_values"][row].tolist()))
+    X = strategy._variables.from_points("The hall of fame", stored["hall_of_fame"])
+    strategy._hall_of_fame = strategy._individuals(X)
+    for row, individual in enumerate(strategy._hall_of_fame):
+        strategy._constraints.fill(individual, tuple(stored["hall_of_fame_values"][row].tolist()))
         if stored["attributes"] is not None:
             vars(individual).update(stored["attributes"][row])
-    return famous

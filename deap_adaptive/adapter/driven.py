@@ -3,21 +3,22 @@
 import math
 import random
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from pymoo_adaptive.core.description import Description
 from pymoo_adaptive.core.horizon import Horizon
+from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.space import Array
-from pymoo_adaptive.identity.fingerprint import data_of
-from pymoo_adaptive.identity.identity import Identity, identity_of
+from pymoo_adaptive.identity.identity import Identity
 from pymoo_adaptive.running.evaluation import Outcome, Task, call_on_individual
 from pymoo_adaptive.running.run import Known, SearchRun
-from pymoo_adaptive.storage.journals.layout import Layout
 
 from .batches import Batches, show
-from .individuals import Individual, read_rows, to_individuals, write_values
+from .checkpoint import identity_in
+from .individuals import Individual, write_values
 
 
 class StrategyRun(SearchRun):
@@ -46,25 +47,20 @@ class StrategyRun(SearchRun):
             self._drawn_seed = random.getrandbits(64)
         return self._drawn_seed
 
-    def layout(self) -> Layout:
+    @cached_property
+    def description(self) -> Description:  # type: ignore[override]
         self._meet_the_class()
-        space, outputs = self.front._space, self.search.outputs
-        signs = self.front._signs
-        return Layout(space.low, space.high, space.integer, signs, outputs.n_ieq, outputs.n_eq)
+        return self.front._description()
+
+    @property
+    def outputs(self) -> Outputs:  # type: ignore[override]
+        return self.search.outputs
 
     def identity(self) -> Identity:
-        self._meet_the_class()
-        identity, constraints = identity_of(self.batches.toolbox.evaluate), self.front._constraints
-        for kind in ("inequalities", "equalities"):
-            if function := getattr(constraints, kind):
-                identity["data"] |= {f"{n} of the {kind}": d for n, d in data_of(function).items()}
-        return identity
+        return identity_in(self.batches.toolbox)
 
-    def to_numbers(self, point: Any) -> Array:
-        return read_rows("An evaluated individual", [point], self.front._space.n_var)[0]
-
-    def from_numbers(self, x: Array) -> Any:
-        return x
+    def point_at(self, labels: dict[str, Any]) -> Individual:
+        return self.front._individuals(self.description.variables.from_labels(labels)[None])[0]
 
     def point_of(self, individual: Individual) -> Any:
         return individual
@@ -87,9 +83,10 @@ class StrategyRun(SearchRun):
         batches.start(resume=False, n=0)
         if known is not None:
             self._restart(known)
-            individuals = to_individuals(known.X, strategy._space, strategy._factory)
+            individuals = strategy._individuals(known.X)
             for individual, outcome in zip(individuals, known.outcomes, strict=True):
                 self._fill(individual, outcome)
+                individual.point_id = outcome.id
             show(batches.halloffame, individuals)
             batches.log(known.n_generations - 1)
 
@@ -113,10 +110,9 @@ class StrategyRun(SearchRun):
         return None if getattr(function, "func", function) is map else function
 
     def finish(self, seconds: float, failed: bool) -> None:
-        if not failed:
-            self._tell_early()
-            if self.search.n_eval > self.front._n_logged:
-                self.batches.log(self.search.generation)
+        self._tell_early()
+        if not failed and self.search.n_eval > self.front._n_logged:
+            self.batches.log(self.search.generation)
         self.batches.save()
 
     def _meet_the_class(self) -> None:

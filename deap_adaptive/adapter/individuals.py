@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_adaptive.core.description import Variables
 from pymoo_adaptive.core.points import Outputs, Points
-from pymoo_adaptive.core.space import Array, Space, as_numbers, per_variable
+from pymoo_adaptive.core.signs import turned
+from pymoo_adaptive.core.space import Array, as_numbers, per_variable
 
 from .constraints import Constraints
 from .fitness import as_floats, has_flags, violation_of
@@ -72,25 +74,21 @@ def read_rows(name: str, individuals: Any, size: int) -> Array:
     return rows
 
 
-def to_individuals(X: Array, space: Space, factory: Factory) -> list[Individual]:
-    """New individuals, with Python integers for the integer variables."""
-    if space.has_integers:
-        rows = X.astype(object)
-        rows[:, space.integer] = X[:, space.integer].astype(int)
-        X = rows
-    return [factory(row) for row in X.tolist()]
+def to_individuals(X: Array, variables: Variables, factory: Factory) -> list[Individual]:
+    return [factory(row) for row in variables.to_lists(X)]
 
 
 def to_evaluated(
-    points: Points, space: Space, factory: Factory, constraints: Constraints
+    points: Points, variables: Variables, factory: Factory, constraints: Constraints
 ) -> list[Individual]:
     """New individuals with their fitness, for the points that did not fail."""
     points = points[~points.failed]
-    individuals = to_individuals(points.X, space, factory)
-    if individuals:
-        rows = np.hstack([-np.sign(weights_of(individuals[0])) * points.F, points.constraints])
-        for individual, row in zip(individuals, rows.tolist(), strict=True):
-            constraints.fill(individual, row)
+    individuals = to_individuals(points.X, variables, factory)
+    rows = turned(points.values, weights_of(individuals[0])).tolist() if individuals else []
+    for place, individual in enumerate(individuals):
+        constraints.fill(individual, rows[place])
+        if points.extras is not None:
+            vars(individual).update(points.extras[place] or {})
     return individuals
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from deap import tools
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_adaptive.adapter.populations import outputs_of, to_population
-from pymoo_adaptive.adapter.variables import variables_of
+from pymoo_adaptive.adapter.description import outputs_of, variables_of
+from pymoo_adaptive.adapter.populations import to_population
 from pymoo_adaptive.core.parameters import Parameters
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array
@@ -38,7 +38,7 @@ class Baseline(Parameters, Algorithm):
 
     def _evaluate(self, X: Array) -> Points:
         out = self.problem.evaluate(
-            self._variables.to_pymoo(X), return_values_of=list("FGH"), return_as_dictionary=True
+            self._variables.to_points(X), return_values_of=list("FGH"), return_as_dictionary=True
         )
         self.evaluator.n_eval += len(X)
         outputs, names = outputs_of(self.problem), ["F", "G", "H"]

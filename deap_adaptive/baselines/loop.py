@@ -15,7 +15,7 @@ from deap import tools
 from pymoo_adaptive.core.parameters import count
 from pymoo_adaptive.core.points import Points, joined
 from pymoo_adaptive.core.seeding import seeded
-from pymoo_adaptive.core.signs import signs_of
+from pymoo_adaptive.core.signs import signs_of, turned
 from pymoo_adaptive.core.space import as_numbers
 from pymoo_adaptive.methods.parts.pareto import Archive
 
@@ -156,7 +156,7 @@ class Loop(Baseline):
             self._gather()
             self._report_front()
             self._post_advance()
-        values = -np.sign(individual.fitness.weights) * points.F[0]
+        values = turned(points.F[0], individual.fitness.weights)
         outside = float(((X - inside) ** 2).sum())
         violation = float(points.violation[0])
         return self._penalised(individual, tuple(values.tolist()), violation, outside)

@@ -44,13 +44,20 @@ def uses(problem: Any, pool: Any) -> bool:
 
 
 class WholeProblem:
-    """Comes out of a pickle as `content`, with all that its problem would have lost on the way."""
+    """Comes out of a pickle as `content`, with the attributes that its problem excludes from one.
 
-    def __init__(self, content: Any, problem: Any) -> None:
-        self.content, self.problem = content, problem
+    `with_dropped` also brings those that a user's own `__getstate__` leaves out.
+    """
+
+    def __init__(self, content: Any, problem: Any, with_dropped: bool) -> None:
+        self.content, self.problem, self.with_dropped = content, problem, with_dropped
 
     def __reduce__(self) -> tuple[Any, ...]:
-        lost = list(_lost_attributes(_parts(self.problem), is_leaving=True))
+        lost = [
+            (owner, name, value)
+            for owner, name, value in _lost_attributes(_parts(self.problem), is_leaving=True)
+            if self.with_dropped or name in (getattr(owner, "exclude_from_serialization", ()) or ())
+        ]
         return _unpack, (self.content, self.problem, lost)
 
 

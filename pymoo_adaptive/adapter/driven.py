@@ -9,24 +9,27 @@ from typing import Any
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
-from pymoo.core.variable import Choice
 
+from ..core.description import Description
 from ..core.horizon import Horizon
+from ..core.search import ID
 from ..core.space import Array
-from ..identity.identity import Identity
+from ..identity.identity import Identity, identity_of
 from ..running.evaluation import Outcome
-from ..running.run import Run, costs_of
+from ..running.run import Run
 from ..storage.checkpoint import Checkpoint
-from ..storage.journals.layout import Layout
+from .copies import WholeProblem
+from .description import description_of, outputs_of
 from .limits import horizon_of
 from .populations import STANDARD
-from .stored import problem_identity, with_inner_problems
+from .stored import confirm_problem, origin_of, with_inner_problems
 from .task import ProblemTask, as_batch, standing_alone
-from .variables import Variables, variables_of
 
 
 class ProblemRun(Run):
     """`settings` are the keywords for the algorithm's `setup`."""
+
+    has_own_ids = False  # whether the algorithm numbers its points itself
 
     def __init__(
         self,
@@ -39,6 +42,7 @@ class ProblemRun(Run):
         super().__init__()
         self.problem, self.front, self.settings, self.signs = problem, algorithm, settings, signs
         self.seed = settings.get("seed", algorithm.seed)
+        self.outputs = outputs_of(problem)
         self.checkpoints = [callback for callback in callbacks if isinstance(callback, Checkpoint)]
         evaluator = settings.get("evaluator") or algorithm.evaluator
         if any(getattr(type(evaluator), n) is not getattr(Evaluator, n) for n in ("eval", "_eval")):
@@ -51,32 +55,15 @@ class ProblemRun(Run):
         self._verbose: bool | None = None
 
     @cached_property
-    def variables(self) -> Variables:
-        return variables_of(self.problem)
+    def description(self) -> Description:  # type: ignore[override]
+        return description_of(self.problem)
 
-    def layout(self) -> Layout:
-        problem, variables = self.problem, self.variables
-        named = getattr(problem, "vars", None) or {}
-        options = {name: v.options for name, v in named.items() if isinstance(v, Choice)}
-        integer, counts = variables.space(True).integer, (problem.n_ieq_constr, problem.n_eq_constr)
-        return Layout(
-            variables.low,
-            variables.high,
-            integer,
-            self.signs.tolist(),
-            *counts,
-            list(named),
-            options,
-        )
+    @property
+    def noisy(self) -> bool:
+        return self.settings.get("noisy", super().noisy)
 
     def identity(self) -> Identity:
-        return problem_identity(self.problem)
-
-    def to_numbers(self, point: Any) -> Array:
-        return self.variables.from_pymoo("X", [point])[0]
-
-    def from_numbers(self, x: Array) -> Any:
-        return self.variables.to_pymoo(x[None])[0]
+        return identity_of(self.problem)
 
     def point_of(self, individual: Any) -> Any:
         return individual.X
@@ -84,6 +71,11 @@ class ProblemRun(Run):
     def carry_on(self) -> None:
         if self.front.problem is None:
             self.front.setup(self.problem, **self.settings)
+        elif (front := self.front).problem is not self.problem:
+            holder, origin = f"This {type(front).__name__}'s run", origin_of(front.problem)
+            ways_on = ("Build a new algorithm.",) * 2
+            confirm_problem(holder, origin, self.problem, lambda: front.opt, self.noisy, ways_on)
+            front.problem = self.problem
         self.termination = self.front.termination
 
     def limits(self) -> tuple[Horizon, Horizon]:
@@ -101,9 +93,11 @@ class ProblemRun(Run):
         looped = type(runner) is LoopedElementwiseEvaluation or not self.problem.elementwise
         return None if looped else runner
 
-    def detached(self, whole: bool) -> AbstractContextManager[Any]:
-        problems = list(with_inner_problems(self.problem))
-        return standing_alone(problems, whole)
+    def detached(self) -> AbstractContextManager[Any]:
+        return standing_alone(list(with_inner_problems(self.problem)))
+
+    def whole_task(self) -> Any:
+        return WholeProblem(self.task, self.problem, with_dropped=False)
 
     def unpicklable_advice(self) -> str:
         excluded = self.problem.exclude_from_serialization
@@ -127,14 +121,13 @@ class ProblemRun(Run):
     def _fill(self, individual: Any, outcome: Outcome) -> None:
         """Put the outcome on the individual, as pymoo's evaluator would."""
         problem = self.problem
-        n_obj, first_eq = problem.n_obj, problem.n_obj + problem.n_ieq_constr
-        costs = costs_of(outcome, self.signs, first_eq + problem.n_eq_constr)
-        out = {"F": costs[:n_obj], "G": costs[n_obj:first_eq], "H": costs[first_eq:]}
+        out = self.outputs.split(self.costs_of(outcome))
         out |= outcome.outputs | ({} if outcome.moved is None else {"X": outcome.moved})
         if outcome.owes_callback and problem.callback is not None:
             problem.callback(as_batch(individual.X), {name: as_batch(v) for name, v in out.items()})
         individual.set_by_dict(**out)
         individual.evaluated.update(out)
+        individual.data[ID] = individual.data.get(ID) if self.has_own_ids else outcome.id
 
     def _show_to_evaluator(self, individuals: Any) -> None:
         if callback := self.front.evaluator.callback:

@@ -11,6 +11,7 @@ from .limits import termination_at
 
 
 class OurRun(ProblemRun, SearchRun):
+    has_own_ids = True
     _unsaved = True  # whether checkpoints have missed the last result
 
     def begin(self, seed: int, known: Known | None = None) -> None:
@@ -28,8 +29,7 @@ class OurRun(ProblemRun, SearchRun):
 
     def finish(self, seconds: float, failed: bool) -> None:
         algorithm, search = self.front, self.search
-        if not failed:
-            self._tell_early()
+        self._tell_early()
         self._set_clock(seconds)
         if search.n_eval and search.is_whole and (failed or search.pending.ids or self._unsaved):
             algorithm._after_batch(stopping=True)

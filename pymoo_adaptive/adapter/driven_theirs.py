@@ -181,7 +181,7 @@ class TheirRun(ProblemRun):
     def _start_from(self, known: Known) -> None:
         """The best known points take the place of the first population."""
         algorithm = self.front
-        rows = Population.new(X=self.variables.to_pymoo(known.X))
+        rows = Population.new(X=self.description.variables.to_points(known.X))
         for individual, outcome in zip(rows, known.outcomes, strict=True):
             self._fill(individual, outcome)
         infills = algorithm.infill()

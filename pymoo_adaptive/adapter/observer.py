@@ -9,8 +9,8 @@ from ..core.front_end import FrontEnd
 from ..core.horizon import ENDLESS, Horizon
 from ..core.method import DEFAULT_BUDGET_PER_VARIABLE
 from ..core.space import Array
+from .description import variables_of
 from .limits import horizon_of
-from .variables import variables_of
 
 
 class Observer:
@@ -48,5 +48,5 @@ class Observer:
         return horizon.progress(algorithm.evaluator.n_eval, algorithm.n_gen, seconds)
 
     def _shares(self, population: Any) -> Array:
-        X = self.variables.from_pymoo("X", [individual.X for individual in population])
+        X = self.variables.from_points("X", [individual.X for individual in population])
         return in_shares(X, self.variables.low, self.variables.high)

@@ -6,28 +6,21 @@ from typing import Any
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.core.problem import Problem
 
+from ..core.description import Variables
 from ..core.points import Outputs, Points
+from ..core.search import ID
 from ..core.space import Array
-from .variables import Variables
 
-ID = "point_id"
 STANDARD = ("F", "G", "H")
 _NOT_EXTRA = {*STANDARD, "X", ID, "n_gen", "n_iter"}
 _READ_ONLY = {n for n, a in vars(Individual).items() if isinstance(a, property) and not a.fset}
 
 
-def outputs_of(problem: Problem) -> Outputs:
-    config = Individual.default_config()
-    tolerances = config["cv_ieq"]["eps"], config["cv_eq"]["eps"], config["cv_eps"]
-    return Outputs(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr, *tolerances)
-
-
 def to_population(points: Points, variables: Variables) -> Population:
     """New individuals for evaluated points. A failed one has infinite `F` and `CV`."""
     population = Population.empty(len(points))
-    X, F, constraints = variables.to_pymoo(points.X), points.F.copy(), points.constraints.copy()
+    X, F, constraints = variables.to_points(points.X), points.F.copy(), points.constraints.copy()
     failed, n_ieq = points.failed, points.outputs.n_ieq
     for row, individual in enumerate(population):
         individual.X, individual.F = X[row], F[row]

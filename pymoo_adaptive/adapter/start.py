@@ -8,18 +8,17 @@ from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
 from ..core.search import Search
-from ..core.signs import signs_of
 from ..core.space import Array
-from ..storage.tables.columns import Schema
 from ..storage.tables.start import is_table, read_start
+from .description import description_of
 from .populations import read_extras, read_values
-from .variables import Variables
 
 
-def warm_start(search: Search, start: Any, problem: Problem, variables: Variables) -> None:
+def warm_start(search: Search, start: Any, problem: Problem) -> None:
     """Give the search a table, an array or individuals."""
+    description = description_of(problem)
     if is_table(start):
-        search.warm_start(*read_start(start, _schema_of(problem, search)), None)
+        search.warm_start(*read_start(start, description), None)
         return
     start = [start] if isinstance(start, Individual) else start
     if not isinstance(start, list | tuple | np.ndarray):
@@ -32,19 +31,11 @@ def warm_start(search: Search, start: Any, problem: Problem, variables: Variable
     if not isinstance(start[0], Individual):
         rows = [start] if np.isscalar(start[0]) else start
         start = [Individual(X=point) for point in rows]
-    X = variables.from_pymoo("sampling", [individual.X for individual in start])
+    X = description.variables.from_points("sampling", [individual.X for individual in start])
     values, known = read_values(start, search.outputs)
     known |= [_has_failed(individual) for individual in start]
     _warn_of_lacking_values(start, known, problem)
     search.warm_start(X, values, known, read_extras(start))
-
-
-def _schema_of(problem: Problem, search: Search) -> Schema:
-    named = {}
-    for name, variable in (getattr(problem, "vars", None) or {}).items():
-        options = getattr(variable, "options", None)
-        named[str(name)] = None if options is None else list(options)
-    return Schema(search.space, search.outputs, named or None, signs_of(problem))
 
 
 def _objectives_of(individual: Individual) -> list[float]:

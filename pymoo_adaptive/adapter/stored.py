@@ -1,29 +1,28 @@
 """What pymoo's objects silently lose in a pickle, and whether a problem is the stored one."""
 
-import copy
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.util.archive import Archive
 
-from ..identity.identity import Identity, identity_of
-from .populations import STANDARD
+from ..core.description import Description
+from ..core.points import Points
+from ..core.signs import signs_of, turned
+from ..identity.identity import identity_of
+from ..identity.verdict import Evidence, confirm
+from .description import description_of, outputs_of
+from .populations import STANDARD, read_values
+from .task import ProblemTask
 
 # What pymoo's runners leave out of a pickle.
 _CONNECTIONS = {
     "StarmapParallelization": ("starmap", "pool"),
     "DaskParallelization": ("client", "Dask client"),
 }
-
-
-def problem_identity(problem: Problem) -> Identity:
-    variables = getattr(problem, "vars", None)
-    options = variables and {name: getattr(v, "options", None) for name, v in variables.items()}
-    return identity_of(problem, options)
 
 
 def with_inner_problems(problem: Any, depth: int = 4) -> Iterator[Any]:
@@ -61,18 +60,43 @@ def with_its_settings(archive: Any) -> Any:
     return archive
 
 
-def gives_again(problem: Problem, points: Population) -> bool | None:
-    """Whether a copy of the problem gives the points their values. None if it cannot be told."""
-    X, *values = points.get("X", *STANDARD)
-    try:
-        twin = copy.deepcopy(problem)
-        twin.callback = None
-        first, second = (
-            np.hstack(twin.evaluate(X.copy(), return_values_of=list(STANDARD))) for _ in range(2)
-        )
-    except Exception:  # the user's code, on a copy that may lack its pool
-        return None
-    stored = np.hstack(values)
-    if not (np.isfinite(stored).all() and np.array_equal(first, second)):
-        return None
-    return first.shape == stored.shape and bool(np.allclose(first, stored, rtol=1e-9, atol=1e-12))
+def origin_of(problem: Problem) -> dict[str, Any]:
+    """What is stored beside a problem's values, to tell later whether they still hold."""
+    return {"problem": described(problem), "identity": identity_of(problem)}
+
+
+def described(problem: Problem) -> dict[str, Any]:
+    return found.as_json() if (found := _description(problem)) else {}
+
+
+def confirm_problem(
+    holder: str,
+    origin: dict[str, Any],
+    problem: Problem,
+    best: Callable[[], Any] | None,
+    noisy: bool,
+    ways_on: tuple[str, str],
+) -> None:
+    """`best` gives the best stored individuals. Without it the user vouches for the values."""
+    outputs, signs = outputs_of(problem), signs_of(problem)
+
+    def evidence() -> Evidence:
+        individuals = [one for one in np.ravel(best() if best else []) if one is not None]
+        values, _ = read_values(individuals, outputs)
+
+        def evaluate(row: int) -> Points:
+            outcome = ProblemTask(problem, np.array(signs), list(STANDARD))(individuals[row].X)
+            return Points.placeless(turned([outcome.values], signs), outputs, [outcome.outputs])
+
+        points = Points.placeless(values, outputs, [one.data for one in individuals])
+        return Evidence(points, signs, evaluate, noisy)
+
+    present = _description(problem), identity_of(problem)
+    confirm(holder, origin, *present, evidence if best else None, ways_on)
+
+
+def _description(problem: Problem) -> Description | None:
+    """pymoo's own algorithms also take variables that we cannot describe, such as strings."""
+    with suppress(TypeError, ValueError):
+        return description_of(problem)
+    return None

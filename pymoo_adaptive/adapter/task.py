@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation
 
+from ..core.signs import turned
 from ..core.space import Array
 from ..running.evaluation import Outcome
 
@@ -38,7 +39,7 @@ class ProblemTask:
                 f"n_obj={problem.n_obj}, n_ieq_constr={problem.n_ieq_constr} and "
                 f"n_eq_constr={problem.n_eq_constr}."
             )
-        values = np.concatenate([-self.signs * F, G, H]).astype(float).tolist()
+        values = turned(np.concatenate([F, G, H]), self.signs).tolist()
         moved = outputs.pop("X", None)
         return Outcome(values, outputs, moved, owes_callback=problem.callback is None)
 
@@ -56,16 +57,10 @@ def _only_row(value: Any) -> Any:
 
 
 @contextmanager
-def standing_alone(problems: list[Any], whole: bool) -> Iterator[None]:
-    """Meanwhile the problems have no runner, and the first no callback.
-
-    If they are to be `whole`, a pickle also takes the attributes that they would exclude.
-    """
+def standing_alone(problems: list[Any]) -> Iterator[None]:
+    """Meanwhile the problems have no runner, and the first no callback."""
     changes: list[tuple[Any, str, Any]] = [(problems[0], "callback", None)]
-    for problem in problems:
-        changes.append((problem, "elementwise_runner", LoopedElementwiseEvaluation()))
-        if whole:
-            changes.append((problem, "exclude_from_serialization", None))
+    changes += [(one, "elementwise_runner", LoopedElementwiseEvaluation()) for one in problems]
     before = [(problem, name, getattr(problem, name)) for problem, name, _ in changes]
     try:
         for change in changes:

@@ -27,6 +27,20 @@ class Outputs:
     def width(self) -> int:
         return self.n_obj + self.n_ieq + self.n_eq
 
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {"F": self.n_obj, "G": self.n_ieq, "H": self.n_eq}
+
+    @property
+    def names(self) -> list[str]:
+        """The headings of the outputs in a table: F, or F0, F1 and so on for several."""
+        return [f"{key}{i if n > 1 else ''}" for key, n in self.sizes.items() for i in range(n)]
+
+    def split(self, values: Any) -> dict[str, Any]:
+        """One evaluation's values as F, G and H."""
+        first, last = self.n_obj, self.n_obj + self.n_ieq
+        return {"F": values[:first], "G": values[first:last], "H": values[last:]}
+
     def margins(self, constraints: Array) -> Array:
         """The inequalities, and two sides for each equality, such that at most 0 is feasible."""
         G, H = constraints[:, : self.n_ieq], constraints[:, self.n_ieq :]
@@ -75,10 +89,13 @@ class Points:
         return cls(table, outputs, X.shape[1], extras)
 
     @classmethod
-    def placeless(cls, values: Array, outputs: Outputs | None = None) -> "Points":
+    def placeless(
+        cls, values: Array, outputs: Outputs | None = None, extras: Any = None
+    ) -> "Points":
         """Values without coordinates, only to be ranked. By default all are objectives."""
         nowhere = np.empty((len(values), 0))
-        return cls.evaluated(nowhere, nowhere, values, outputs or Outputs(values.shape[1]))
+        extras = None if extras is None else np.array(extras)
+        return cls.evaluated(nowhere, nowhere, values, outputs or Outputs(values.shape[1]), extras)
 
     def __getstate__(self) -> dict[str, Any]:
         # A copy of a cached view would no longer follow the table.
@@ -111,6 +128,11 @@ class Points:
     @property
     def constraints(self) -> Array:
         return self.table[:, 1 + self.outputs.n_obj : self.first_input]
+
+    @property
+    def values(self) -> Array:
+        """The objectives, and then the constraints."""
+        return self.table[:, 1 : self.first_input]
 
     @property
     def X(self) -> Array:
@@ -164,7 +186,7 @@ class Points:
 
     def averaged(self, weights: Array | None = None) -> "Points":
         """The first point, with the mean of all these points' values."""
-        first, values = self[:1], self.table[:, 1 : self.first_input]
+        first, values = self[:1], self.values
         weights = np.ones(len(self)) if weights is None else weights
         mean = (weights / weights.sum())[None] @ values
         return Points.evaluated(first.X, first.x, mean, self.outputs, first.extras)

@@ -3,6 +3,7 @@
 import copy
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .record import Record
 from .space import Array, Space
 from .visited import Repair, Visited
 
+ID = "point_id"
 _WORKERS_REMEMBERED = 0.99  # from one request to the next, so that a smaller number takes over
 
 
@@ -30,6 +32,8 @@ class Search:
     # The evaluations, generations and seconds that had passed when the method started.
     origin: tuple[int, int, float] = (0, 0, 0.0)
     open_ended = False  # whether the run may well end before its limits, as by a tolerance
+    keeps_ids = False  # whether each evaluated point has its id among its extras
+    skipped_ids = 0  # those of points that never came back, before the method started again
     workers = 1.0  # how many points the front end has lately had out at once
 
     def __init__(
@@ -141,6 +145,7 @@ class Search:
         if usable.any():
             extras = None if extras is None else extras[usable]
             self._keep(self.points(X[usable], values[usable], extras))
+            self.used_up = self._has_visited_all()
 
     def restart(
         self, best: Points, points: Points, n_eval: int, generation: int, seconds: float
@@ -149,7 +154,7 @@ class Search:
 
         The search must be new. The record is made of `best`.
         """
-        points = points[first_of_each(points.X)]
+        points = points[first_of_each(points.table if self.method.noisy else points.X)]
         self.n_eval, self.generation, self.seconds = n_eval, max(generation - 1, 0), seconds
         self.origin = max(n_eval - len(points), 0), self.generation, seconds
         self.given, self.returned, self.latest = self.given[:0], points or None, points
@@ -157,7 +162,7 @@ class Search:
             self.record.add(best)
         if self.visited is not None:
             self.visited.add(points.X)
-        self.horizon = ENDLESS
+        self.horizon, self.used_up = ENDLESS, self._has_visited_all()
 
     def ask(self, limit: float = math.inf, repair: Repair | None = None) -> Array:
         """The next batch, of at most `limit` points, and the same again until they are told.
@@ -171,7 +176,7 @@ class Search:
         if not pending.ids:
             self._have_waiting(min(size, limit), repair)
         n = min(len(pending.ids) or min(len(pending.X), size), limit)
-        return pending.send_together(int(n), self.n_eval)
+        return pending.send_together(int(n), self.n_eval + self.skipped_ids)
 
     def ask_more(self, n: int, limit: float = math.inf, repair: Repair | None = None) -> Array:
         """Up to `n` new points, and at most `limit`. Their ids are the last of `pending.ids`."""
@@ -181,7 +186,7 @@ class Search:
             self._stop_waiting()
         if n := int(min(n, limit)):
             self._have_waiting(n, repair)
-        return pending.send_more(n, self.n_eval + len(pending.ids))
+        return pending.send_more(n, self.n_eval + self.skipped_ids + len(pending.ids))
 
     @staticmethod
     def check_told(X: Array) -> None:
@@ -199,6 +204,9 @@ class Search:
         ids = pending.ids[:] if ids is None else ids
         if not ids:
             raise ValueError("No points are pending: ask for some first.")
+        if self.keeps_ids:
+            others: Any = [{}] * len(ids) if extras is None else extras
+            extras = np.array([other | {ID: id_} for other, id_ in zip(others, ids, strict=True)])
         points = self.latest = self.points(X, values, extras)
         tickets = pending.take_back(ids)
         self.n_eval += len(ids)
@@ -239,6 +247,9 @@ class Search:
         self.returned = points if self.returned is None else self.returned + points
         if self.visited is not None:
             self.visited.add(points.X)
+
+    def _has_visited_all(self) -> bool:
+        return self.visited is not None and len(self.visited.names) >= self.space.size
 
     def _stop_waiting(self) -> None:
         """From now on the method hears of each point at once. It gives up any open batch."""
@@ -324,12 +335,12 @@ class Search:
                 return False
             points, pending.held = pending.held_points(), []
         self._keep(points)
-        if self.visited is not None and len(self.visited.names) >= self.space.size:
+        if self._has_visited_all():
             pending.X, self.last_batch = pending.X[:0], True
         return not len(pending.X) and self._finish_batch()
 
     def _learn_at_once(self, tickets: list[int]) -> bool:
-        if self.visited is not None and len(self.visited.names) >= self.space.size:
+        if self._has_visited_all():
             self.last_batch = True
         if not self.started and not self.last_batch:
             enough = len(self.returned or ()) >= self.method.first_size()

@@ -74,7 +74,6 @@ class Space:
         faults = {
             "is an integer, but its bounds {} hold none": self.low > self.high,
             "is searched by decades, so its bounds {} must be above 0": self.log & (self.low <= 0),
-            "is categorical, so it cannot also be searched by decades": self.log & self.categorical,
             f"is categorical, but its bounds {{}} hold over {MAX_OPTIONS:,} options": (
                 self.categorical & (self.high - self.low >= MAX_OPTIONS)
             ),

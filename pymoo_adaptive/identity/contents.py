@@ -35,6 +35,9 @@ _IRRELEVANT = {
     "Meta": ("__super__",),
     "Delaunay": ("_transform", "_vertex_to_simplex", "_vertex_neighbor_vertices"),
 }
+# A study's folder finds its runs by fingerprints, so those outlive a new name or a new argument.
+_RENAMED = {"MethodStrategy": {"_hall_of_fame": "_famous"}, "LogReal": {"log": "by_decades"}}
+_LATER_ARGUMENTS = {"MethodStrategy": ("step",)}  # each with the default None
 _LONG = 1000  # a list of more numbers is hashed at once, as an array
 _CACHE = re.compile(r"(^|_)(cache|memo)_?$", re.IGNORECASE)
 _MACHINERY = {"_thread", "threading", "multiprocessing", "concurrent", "queue", "_queue", "logging"}
@@ -109,6 +112,11 @@ def attributes_of(value: Any) -> dict[str, Any]:
                 found.pop(name, None)
         for name in _IRRELEVANT.get(cls.__name__, ()):
             found.pop(name, None)
+        for name in _LATER_ARGUMENTS.get(cls.__name__, ()):
+            if found.get(name) is None:
+                found.pop(name, None)
+        if former := _RENAMED.get(cls.__name__):
+            found = {former.get(name, name): item for name, item in found.items()}
     return _without_caches(found)
 
 

@@ -2,18 +2,13 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .contents import ATOMS, Contents, contents_of, is_generator, is_plain_array
+from .contents import ATOMS, Contents, contents_of, is_plain_array
 
 _GLANCE = 3  # levels that are read to put the members of a set in order
-
-
-class Digest(NamedTuple):
-    everything: str
-    numbers: str | None = None
 
 
 def hashed(*texts: str) -> str:
@@ -28,11 +23,11 @@ class Digester:
         # Each entry keeps its object alive, so that its id is not used again.
         self._contents: dict[int, tuple[Any, Contents]] = {}
         self._glances: dict[tuple[int, int], str] = {}
-        self._done: dict[int, Digest] = {}
+        self._done: dict[int, str] = {}
 
-    def __call__(self, value: Any) -> Digest:
-        result: list[Digest] = []
-        stack: list[tuple[Any, Iterator[Any], list[Digest]]] = [(None, iter([value]), result)]
+    def __call__(self, value: Any) -> str:
+        result: list[str] = []
+        stack: list[tuple[Any, Iterator[Any], list[str]]] = [(None, iter([value]), result)]
         depths: dict[int, int] = {}
         while not result:
             owner, parts, digests = stack[-1]
@@ -42,7 +37,7 @@ class Digester:
                 elif id(part) in self._done:
                     digests.append(self._done[id(part)])
                 elif id(part) in depths:
-                    digests.append(Digest(f"up {len(stack) - depths[id(part)]}"))
+                    digests.append(f"up {len(stack) - depths[id(part)]}")
                 else:
                     depths[id(part)] = len(stack)
                     stack.append((part, self._in_order(self._contents_of(part)), []))
@@ -70,7 +65,7 @@ class Digester:
     def _glance(self, value: Any, depth: int) -> str:
         """A key for sorting that depends on no address and on no hash order."""
         if (plain := _plain(value)) is not None:
-            return plain.everything
+            return plain
         if (id(value), depth) not in self._glances:
             contents = self._contents_of(value)
             texts = []
@@ -79,40 +74,27 @@ class Digester:
                 texts = [self._glance(part, depth - 1) for part in ordered]
                 texts += sorted(self._glance(key, depth - 1) for key, _ in contents.pairs)
             if is_plain_array(value):
-                texts = [_of_array(value).everything]
+                texts = [_of_array(value)]
             self._glances[id(value), depth] = hashed(contents.label, *texts)
         return self._glances[id(value), depth]
 
-    def _combined(self, value: Any, parts: list[Digest]) -> Digest:
+    def _combined(self, value: Any, parts: list[str]) -> str:
         if is_plain_array(value):
             return _of_array(value)
         label = self._contents_of(value).label
-        if label == "None":  # a pool counts the same as no pool
-            return Digest(label)
-        numbers = [] if is_generator(value) else [part.numbers for part in parts if part.numbers]
-        everything = hashed(label, *(part.everything for part in parts))
-        return Digest(everything, hashed(*numbers) if numbers else None)
+        return label if label == "None" else hashed(label, *parts)  # a pool counts as no pool
 
 
-def _plain(value: Any) -> Digest | None:
+def _plain(value: Any) -> str | None:
     if issubclass(type(value), np.number | np.bool_ | np.str_):
         value = value.item()
-    kind = type(value)
-    if kind not in ATOMS:
+    if type(value) not in ATOMS:
         return None
-    if kind is int:
-        return Digest(hex(value), hex(value))  # repr refuses very long integers
-    if kind is float and value.is_integer():
-        return Digest(repr(value), hex(int(value)))
-    return Digest(repr(value), repr(value) if kind in (float, complex) else None)
+    return hex(value) if type(value) is int else repr(value)  # repr refuses very long integers
 
 
-def _of_array(array: np.ndarray) -> Digest:
+def _of_array(array: np.ndarray) -> str:
     if array.dtype.char in "gG":  # extended precision is stored with arbitrary padding
         array = array.astype(str)
-        is_numeric = True
-    else:
-        is_numeric = array.dtype.kind in "iufc"
     data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
-    digest = hashed(array.dtype.str, str(array.shape), hashlib.sha256(data).hexdigest())
-    return Digest(digest, digest if is_numeric and array.size else None)
+    return hashed(array.dtype.str, str(array.shape), hashlib.sha256(data).hexdigest())

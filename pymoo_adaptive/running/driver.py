@@ -7,7 +7,8 @@ seed, its settings and the order of its rows, and the same loop can go through i
 import math
 import os
 import warnings
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,11 @@ import numpy as np
 
 from ..core.horizon import Horizon
 from ..core.interrupts import guard
-from ..storage.journals.format import CRASHED, OK, RAISED, Row, plain_numbers
+from ..core.points import Points
+from ..identity.verdict import Evidence
+from ..storage.journals.format import CRASHED, OK, RAISED, Row, values_in
 from ..storage.journals.writer import Journal
-from .evaluation import Outcome
+from .evaluation import CHECK_IDS, Outcome
 from .in_process import InProcess, as_exception
 from .ledger import Job, Ledger, outcome_in
 from .options import Options
@@ -36,7 +39,7 @@ def drive(run: Run, options: Options) -> None:
             _Driver(run, options, None).work()
             return
         _check_sampling(run.front, options.journal)
-        with Journal(options.journal, run.layout(), run.identity, options.trust_journal) as journal:
+        with Journal(options.journal, run.description, run.identity) as journal:
             if run.is_started() and vars(run.front).get("_journal") != str(journal.path):
                 raise ValueError(
                     f"journal= needs a new {type(run.front).__name__}, since it replays the run "
@@ -44,6 +47,7 @@ def drive(run: Run, options: Options) -> None:
                 )
             vars(run.front)["_journal"] = str(journal.path)
             driver = _Driver(run, options, journal)
+            journal.confirm(None if options.trust_journal else driver.evidence)
             try:
                 run.set_replaying(journal.had_rows)
                 driver.replay(journal)
@@ -68,13 +72,34 @@ class _Driver:
         self.workers = options.workers
         self.flying: dict[int, Job] = {}  # asked and not told
         self.next_id, _, self.seconds = (0, 0, 0.0) if journal else run.standing()
-        self.paid: dict[str, Row] = {}  # the rows that the algorithm started again from
+        self.evaluated: dict[str, Row] = {}  # the rows that the algorithm started again from
         self.n_failed = self.n_last_errors = 0
         self.last_error: str | None = None
         self.resumed = self.next_id > 0
         # This call's errors by id, for as long as nothing else has come back.
         self.errors: dict[int, Outcome] | None = {}
         self.first_ids: list[int] = []  # of the evaluations that this call started first
+
+    def evidence(self, rows: list[Row]) -> Evidence:
+        """The rows, and a way to evaluate one of them where the run's evaluations take place."""
+        run = self.run
+
+        def as_points(outcomes: list[Outcome]) -> Points:
+            costs = np.array([run.costs_of(outcome) for outcome in outcomes])
+            return Points.placeless(costs, run.outputs, [outcome.outputs for outcome in outcomes])
+
+        def evaluate(place: int) -> Points:
+            row, ledger = rows[place], Ledger(run, None, 0.0)
+            point = run.point_at(row.get("asked") or row["x"])
+            with closing(self._new_pool(ledger)) as pool:
+                pool.start([Job(CHECK_IDS + row["id"], None, point, 0, None)], 1)
+                outcome = ledger.take()[1]
+            if outcome.error:
+                raise RuntimeError(outcome.error)
+            return as_points([outcome])
+
+        points = as_points([outcome_in(row, run) for row in rows])
+        return Evidence(points, run.signs, evaluate, run.noisy)
 
     def replay(self, journal: Journal) -> None:
         """Bring the algorithm to where the journal ends."""
@@ -83,13 +108,16 @@ class _Driver:
         seed = run.new_seed() if seed is None else seed
         first = max((place for place, row in enumerate(rows) if "restart" in row), default=0)
         if first:
-            self._restart(journal, rows[:first], rows[first]["restart"])
+            self._restart(rows[:first], rows[first]["restart"])
         else:
             run.begin(seed)
         if not rows:
             journal.begin(seed)
-        settings = {"workers": self.workers, "limits": plain_numbers(list(run.limits()[0]))}
-        if not self._repeats(journal, rows[first:], settings):
+        settings = {
+            "workers": self.workers,
+            "limits": [n if n < math.inf else None for n in run.limits()[0]],
+        }
+        if not self._repeats(rows[first:], settings):
             self._start_again(journal, seed)
         self._follow(settings, settings)
         journal.notes["settings"] = settings
@@ -109,9 +137,12 @@ class _Driver:
         finally:
             if self.resumed and self.journal is not None and self._is_a_bug():
                 self.journal.take_back_errors()
+            for job, outcome in ledger.untaken() if failed else ():
+                if outcome.error is None:
+                    self.run.tell(job.individual, outcome)
             self.run.finish(ledger.clock, failed)
 
-    def _repeats(self, journal: Journal, rows: list[Row], present: dict[str, Any]) -> bool:
+    def _repeats(self, rows: list[Row], present: dict[str, Any]) -> bool:
         """Whether the algorithm asks for the points of these rows as it is told their values."""
         for row in rows:
             if "settings" in row:
@@ -120,12 +151,13 @@ class _Driver:
             job = self.flying.pop(row["id"], None)
             if job is None or job.named != row.get("asked", row["x"]):
                 return False
-            self.run.tell(job.individual, outcome_in(row, self.run, journal))
+            self.run.tell(job.individual, outcome_in(row, self.run))
         return True
 
     def _follow(self, settings: dict[str, Any], present: dict[str, Any]) -> None:
-        self.workers, limits = settings["workers"], settings["limits"]
-        self.run.follow(None if limits == present["limits"] else Horizon(*map(float, limits)))
+        self.workers = settings["workers"]
+        old, new = (Horizon(*(float(n or "inf") for n in s["limits"])) for s in (settings, present))
+        self.run.follow(None if old == new else old)
 
     def _start_again(self, journal: Journal, seed: int) -> None:
         rows = journal.rows
@@ -133,7 +165,7 @@ class _Driver:
         in_flight = max(row.get("settings", {}).get("workers") or 1 for row in rows)
         new_seed = int(np.random.default_rng([seed, len(rows)]).integers(1, 2**31))
         mark = {"seed": new_seed, "next_id": max(row["id"] for row in rows) + 1 + in_flight}
-        self._restart(journal, rows, mark)
+        self._restart(rows, mark)
         journal.notes["restart"] = mark
         warnings.warn(
             f"The journal {journal.path} holds other points than this run asks for, as after a "
@@ -142,13 +174,18 @@ class _Driver:
             stacklevel=5,
         )
 
-    def _restart(self, journal: Journal, rows: list[Row], mark: dict[str, int]) -> None:
-        X = np.array([journal.layout.numbers(row["x"]) for row in rows])
-        outcomes = [outcome_in(row, self.run, journal) for row in rows]
+    def _restart(self, rows: list[Row], mark: dict[str, int]) -> None:
+        X = np.array([self.run.description.variables.from_labels(row["x"]) for row in rows])
+        outcomes = [outcome_in(row, self.run) for row in rows]
         n_generations = max(row["generation"] for row in rows) + 1
-        self.run.begin(mark["seed"], Known(X, outcomes, n_generations, rows[-1]["clock"]))
+        known = Known(X, outcomes, n_generations, rows[-1]["clock"], mark["next_id"])
+        self.run.begin(mark["seed"], known)
         self.flying, self.next_id = {}, mark["next_id"]
-        self.paid = {_key(row.get("asked", row["x"])): row for row in rows}
+        self.evaluated = {_key(row.get("asked", row["x"])): row for row in rows}
+        # Under noise a repeat is a new measurement, which no stored value may stand in for.
+        found = {(_key(row["x"]), *values_in(row)) for row in rows if row["status"] == OK}
+        if self.run.noisy or len(found) > len({key for key, *_ in found}):
+            self.evaluated = {}
 
     def _ask(self) -> list[Job]:
         run, journal, jobs = self.run, self.journal, []
@@ -159,7 +196,7 @@ class _Driver:
             generation = run.standing()[1]
             for individual in individuals:
                 point = run.point_of(individual)
-                named = journal.layout.named(run.to_numbers(point)) if journal else None
+                named = run.labels_of(point) if journal else None
                 jobs.append(Job(self.next_id, individual, point, generation, named))
                 self.flying[self.next_id] = jobs[-1]
                 self.next_id += 1
@@ -206,10 +243,10 @@ class _Driver:
         return LocalWorkers(run, ledger, options.workers, options.timeout)
 
     def _reuse(self, job: Job, ledger: Ledger) -> bool:
-        """An algorithm that has started again may ask for a point that was paid for."""
-        row = self.paid.get(_key(job.named)) if self.paid else None
-        if row is not None and self.journal is not None:
-            ledger.record(job, outcome_in(row, self.run, self.journal))
+        """An algorithm that has started again may ask for a point that is in the journal."""
+        row = self.evaluated.get(_key(job.named)) if self.evaluated else None
+        if row is not None:
+            ledger.record(job, replace(outcome_in(row, self.run), copy_of=row["id"]))
         return row is not None
 
     def _tell(self, job: Job, outcome: Outcome) -> None:
@@ -217,7 +254,7 @@ class _Driver:
         self.n_failed += outcome.status != OK
         self.n_last_errors = self.n_last_errors + 1 if outcome.error else 0
         self.last_error = outcome.error
-        if self.errors is not None and not (self.paid and _key(job.named) in self.paid):
+        if self.errors is not None and not (self.evaluated and _key(job.named) in self.evaluated):
             # A crash cannot be turned into NaN, so crashes would bar a resumed run for good.
             if outcome.status == RAISED or (outcome.status == CRASHED and not self.resumed):
                 self.errors[job.id] = outcome

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..storage.journals.format import NOT_FINITE, OK, RAISED, TIMED_OUT
 
+CHECK_IDS = 10**9  # added to the id of a point that is evaluated again, which keeps its files
 _current_id: ContextVar[int | None] = ContextVar("point_id", default=None)
 
 
@@ -18,7 +19,9 @@ def point_id() -> int | None:
     """The id of the point that is being evaluated, for an objective to name its files by.
 
     It is the `id` of the point's row in the journal. An evaluation that was cut short by the end
-    of the program starts again under its id, so overwrite what it may have left.
+    of the program starts again under its id, so overwrite what it may have left. A stored point
+    that is evaluated once more as a check gets its id plus 1,000,000,000, and has no row. The
+    result has the ids of its points: `res.opt.get("point_id")`, or `individual.point_id` in DEAP.
 
     Returns
     -------
@@ -58,6 +61,8 @@ class Outcome:
     started: float = 0.0
     seconds: float = 0.0
     clock: float = 0.0  # the seconds that the run had taken by then
+    id: int | None = None  # of its point
+    copy_of: int | None = None  # the id of the earlier evaluation that stands in for it
     owes_callback: bool = False  # it ran without the problem's callback
 
     @classmethod

@@ -29,7 +29,7 @@ class InProcess:
         if self._map is None:
             work(numbered[0])
         else:
-            with self._run.detached(whole=False):
+            with self._run.detached():
                 for job_id, outcome in self._map(work, numbered):
                     report(job_id, outcome)
         if errors:

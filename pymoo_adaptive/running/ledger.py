@@ -4,14 +4,16 @@ import math
 import queue
 import threading
 import time
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..core.description import Description
 from ..core.interrupts import guard
-from ..storage.journals.format import Row, plain_numbers, plain_outputs, values_in
+from ..storage.journals.format import Row, plain_output, values_as_json, values_in
 from ..storage.journals.writer import Journal
 from .evaluation import Outcome
 from .run import Run
@@ -37,6 +39,7 @@ class Ledger:
         self._run, self._journal = run, journal
         self._origin = time.monotonic() - seconds
         self._lock, self._open = threading.Lock(), True
+        self._left_out: set[Any] = set()  # the outputs that the journal cannot hold
         self._ended: queue.SimpleQueue[tuple[Job, Outcome] | BaseException] = queue.SimpleQueue()
 
     @property
@@ -48,10 +51,10 @@ class Ledger:
         with guard, self._lock:
             if not self._open:
                 return
-            outcome.clock = round(self.clock, 6)
+            outcome.clock, outcome.id = round(self.clock, 6), job.id
             try:
                 if self._journal is not None:
-                    self._journal.append(_row_of(job, outcome, self._run, self._journal))
+                    self._journal.append(self._row_of(job, outcome, self._journal.description))
             except Exception as error:
                 self._open = False  # nothing may follow half a line
                 self._ended.put(error)
@@ -71,49 +74,62 @@ class Ledger:
             raise ended
         return ended
 
+    def untaken(self) -> list[tuple[Job, Outcome]]:
+        ended = [self._ended.get() for _ in range(self._ended.qsize())]
+        return [result for result in ended if not isinstance(result, BaseException)]
+
     def close(self) -> None:
         """What is cut short from now on is no failed evaluation."""
         with self._lock:
             self._open = False
 
+    def _row_of(self, job: Job, outcome: Outcome, description: Description) -> Row:
+        values = outcome.values or [math.nan] * description.outputs.width
+        x = job.named if outcome.moved is None else self._run.labels_of(outcome.moved)
+        row = {
+            "id": job.id,
+            "x": x,
+            **values_as_json(values, description.outputs),
+            "status": outcome.status,
+            "generation": job.generation,
+            "started": round(outcome.started, 3),
+            "seconds": round(outcome.seconds, 6),
+            "clock": outcome.clock,
+        }
+        optional = {
+            "outputs": self._plain(outcome.outputs) or None,
+            "error": outcome.error,
+            "asked": job.named if x != job.named else None,
+            "copy_of": outcome.copy_of,
+        }
+        return row | {key: value for key, value in optional.items() if value is not None}
 
-def _row_of(job: Job, outcome: Outcome, run: Run, journal: Journal) -> Row:
-    layout = journal.layout
-    n_obj, first_eq = len(layout.weights), len(layout.weights) + layout.n_ieq
-    values = plain_numbers(outcome.values or [math.nan] * (first_eq + layout.n_eq))
-    x = job.named if outcome.moved is None else layout.named(run.to_numbers(outcome.moved))
-    row = {
-        "id": job.id,
-        "x": x,
-        "F": values[:n_obj],
-        "G": values[n_obj:first_eq],
-        "H": values[first_eq:],
-        "status": outcome.status,
-        "generation": job.generation,
-        "started": round(outcome.started, 3),
-        "seconds": round(outcome.seconds, 6),
-        "clock": outcome.clock,
-    }
-    optional = {
-        "outputs": plain_outputs(outcome.outputs),
-        "error": outcome.error,
-        "asked": x != job.named and job.named,
-    }
-    return row | {key: value for key, value in optional.items() if value}
+    def _plain(self, outputs: dict[Any, Any]) -> dict[str, Any]:
+        plain = {}
+        for name, value in outputs.items():
+            try:
+                plain[str(name)] = plain_output(value)
+            except ValueError as limit:
+                if value is not None and name not in self._left_out:
+                    self._left_out.add(name)
+                    warnings.warn(
+                        f"The output {name!r} is left out of the journal, which keeps {limit}. A "
+                        "resumed run will lack it: save it in a file named by point_id().",
+                        stacklevel=2,
+                    )
+        return plain
 
 
-def outcome_in(row: Row, run: Run, journal: Journal) -> Outcome:
-    moved = run.from_numbers(journal.layout.numbers(row["x"])) if "asked" in row else None
-    values = [math.nan if value is None else float(value) for value in values_in(row)]
-    outputs = {name: _revived(value) for name, value in row.get("outputs", {}).items()}
+def outcome_in(row: Row, run: Run) -> Outcome:
     return Outcome(
-        values,
-        outputs,
-        moved,
+        values_in(row),
+        {name: _revived(value) for name, value in row.get("outputs", {}).items()},
+        run.point_at(row["x"]) if "asked" in row else None,
         row["status"],
         row.get("error"),
         started=row["started"],
         clock=row["clock"],
+        id=row["id"],
     )
 
 

@@ -35,9 +35,9 @@ def packed(value: Any) -> bytes:
 
 def packed_task(run: "Run") -> bytes:
     try:
-        with run.detached(whole=True):
+        with run.detached():
             # The mark keeps a later run from finding this one's task, and its state, in a cache.
-            return packed((uuid.uuid4(), run.task))
+            return packed((uuid.uuid4(), run.whole_task()))
     except Exception as error:
         raise TypeError(
             f"The objective cannot be sent to other processes, since pickling it failed: {error}. "

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.description import Description
 from ..core.horizon import Horizon
-from ..core.search import Search
+from ..core.points import Outputs
+from ..core.search import ID, Search
+from ..core.signs import turned
 from ..core.space import Array
 from ..identity.identity import Identity
-from ..storage.journals.layout import Layout
 from .evaluation import Outcome, Task
 
 
@@ -25,6 +27,7 @@ class Known:
     outcomes: list[Outcome]
     n_generations: int
     seconds: float
+    next_id: int
 
 
 class Run(ABC):
@@ -35,20 +38,14 @@ class Run(ABC):
 
     front: Any  # the algorithm or strategy
     task: Task
+    description: Description
+    outputs: Outputs
+    signs: Array  # -1 for each objective that the user minimises
     seed: int | None  # the user's
     replaying = False  # nothing is printed or saved meanwhile
 
     @abstractmethod
-    def layout(self) -> Layout: ...
-
-    @abstractmethod
     def identity(self) -> Identity: ...
-
-    @abstractmethod
-    def to_numbers(self, point: Any) -> Array: ...
-
-    @abstractmethod
-    def from_numbers(self, x: Array) -> Any: ...
 
     @abstractmethod
     def point_of(self, individual: Any) -> Any:
@@ -92,6 +89,23 @@ class Run(ABC):
     @abstractmethod
     def finish(self, seconds: float, failed: bool) -> None: ...
 
+    @property
+    def noisy(self) -> bool:
+        return getattr(self.front, "noisy", False)
+
+    def labels_of(self, point: Any) -> dict[str, Any]:
+        """A point as the journal holds it."""
+        variables = self.description.variables
+        return variables.to_labels(variables.from_points("An evaluated point", [point])[0])
+
+    def point_at(self, labels: dict[str, Any]) -> Any:
+        variables = self.description.variables
+        return variables.to_points(variables.from_labels(labels)[None])[0]
+
+    def costs_of(self, outcome: Outcome) -> Array:
+        """The values turned so that less is better. Those of a lost evaluation are NaN."""
+        return turned(outcome.values or [math.nan] * self.outputs.width, self.signs)
+
     def set_replaying(self, replaying: bool) -> None:
         self.replaying = replaying
 
@@ -102,9 +116,13 @@ class Run(ABC):
         """The user's parallel `map`, if there is one."""
         return None
 
-    def detached(self, whole: bool) -> AbstractContextManager[Any]:
-        """Meanwhile, the task holds no pool or callback. If `whole`, it pickles with all else."""
+    def detached(self) -> AbstractContextManager[Any]:
+        """Meanwhile, the task holds no pool or callback."""
         return nullcontext()
+
+    def whole_task(self) -> Any:
+        """What comes out of a pickle as the task, with nothing missing."""
+        return self.task
 
     def unpicklable_advice(self) -> str:
         return ""
@@ -112,8 +130,6 @@ class Run(ABC):
 
 class SearchRun(Run):
     """One of our own algorithms or strategies."""
-
-    signs: Array  # -1 for each objective that the user minimises
 
     def __init__(self) -> None:
         self._early: list[tuple[Any, Outcome]] = []  # of a batch that must come back whole
@@ -134,7 +150,7 @@ class SearchRun(Run):
 
     def ask(self, n: int | None) -> Sequence[Any]:
         left_over = not self._has_asked and self.search.pending.ids
-        self._has_asked = True
+        self._has_asked = self.search.keeps_ids = True
         if left_over:
             return self._ask(None)
         if n is not None:
@@ -154,10 +170,10 @@ class SearchRun(Run):
 
     def best(self) -> Array:
         points = self.search.best.points
-        return -self.signs * points.F[points.violation == 0]
+        return turned(points.F[points.violation == 0], self.signs)
 
     def _tell_early(self) -> None:
-        if results := self._early:
+        if (results := self._early) and self.search.is_whole:
             self._early, self.search.pending.together = [], False
             self._tell(results)
 
@@ -173,21 +189,12 @@ class SearchRun(Run):
 
     def _restart(self, known: Known) -> None:
         search = self.search
-        values = np.array(
-            [costs_of(one, self.signs, search.outputs.width) for one in known.outcomes]
-        )
-        extras = np.array([outcome.outputs for outcome in known.outcomes])
-        points = search.points(known.X, values, extras if any(extras) else None)
+        costs = np.array([self.costs_of(outcome) for outcome in known.outcomes])
+        extras = np.array([outcome.outputs | {ID: outcome.id} for outcome in known.outcomes])
+        points = search.points(known.X, costs, extras)
         points = points if search.returned is None else search.returned + points
         evaluated = {x.tobytes() for x in points.X}
         given = search.given[[x.tobytes() not in evaluated for x in search.given]]
         # The start itself counts as a generation.
         search.restart(points, points, len(known.X), known.n_generations + 1, known.seconds)
-        search.given = given
-
-
-def costs_of(outcome: Outcome, signs: Array, width: int) -> Array:
-    """The values turned so that less is better. Those of a lost evaluation are NaN."""
-    values = np.array(outcome.values or [math.nan] * width, float)
-    values[: len(signs)] *= -signs
-    return values
+        search.given, search.skipped_ids = given, known.next_id - len(known.X)

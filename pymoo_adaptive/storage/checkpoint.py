@@ -6,14 +6,20 @@ import os
 import re
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
 from ..core.parameters import Checked, count, flag, number
-from ..identity.identity import Identity, without_changing_data
+from ..identity.identity import Identity, with_changes
 from .checkpoints.format import Stamp, new_id, stamp_of, write_checkpoint
+
+WAYS_ON = (
+    "Start a new run.",
+    "Start a new run or, if its values still hold, pass trust_checkpoint=True.",
+)
 
 
 @dataclass
@@ -94,7 +100,12 @@ class Checkpoint(Checked):
         return time.time() - self._saved_time >= interval
 
     def _write(
-        self, run: Any, front_end: str, objective: Any, content: dict[str, Any], n_eval: int
+        self,
+        run: Any,
+        front_end: str,
+        identify: Callable[[], Identity],
+        content: dict[str, Any],
+        n_eval: int,
     ) -> None:
         if self._replaying:
             return
@@ -106,7 +117,7 @@ class Checkpoint(Checked):
         if stamp_of(self._file) not in (claim.expected, None) and not self.overwrite:
             raise taken
         if claim.n_saves in (0, 1, 10):  # looking at the data may cost as much as saving
-            claim.identity = without_changing_data(claim.identity, objective)
+            claim.identity = with_changes(claim.identity, identify)
         stamp, search = Stamp(claim.run, new_id()), vars(run).get("_search")
         content = content | {"identity": claim.identity}
         try:

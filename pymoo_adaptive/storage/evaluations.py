@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..core.description import Description
 from ..core.points import Outputs, Points
-from ..core.signs import signs_of
+from ..core.signs import signs_of, turned
 from ..core.space import Array
 from .journal import read_journal
-from .journals.format import COUNTS, OK, output_columns
+from .journals.format import OK
 
 
 @dataclass
@@ -37,14 +38,12 @@ def evaluations_of(source: Any) -> Evaluations:
 
 
 def _of_journal(frame: Any) -> Evaluations:
-    problem = frame.attrs["problem"]
-    sizes = {letter: problem[count] for letter, count in COUNTS.items()}
-    names = [name for letter, n in sizes.items() for name in output_columns(letter, n)]
-    values, signs = frame[names].to_numpy(float, copy=True), np.sign(problem["weights"])
-    values[:, : len(signs)] *= -signs
+    description = Description.from_json(frame.attrs["problem"])
+    signs = np.array(description.signs)
+    values = turned(frame[description.outputs.names].to_numpy(float), signs)
     if "status" in frame:
         values[(frame["status"] != OK).to_numpy()] = np.nan
-    return Evaluations(Points.placeless(values, Outputs(*sizes.values())), signs)
+    return Evaluations(Points.placeless(values, description.outputs), signs)
 
 
 def _of_result(result: Any) -> Evaluations:

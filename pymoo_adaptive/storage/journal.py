@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .journals.format import COUNTS, collector_paused, header_in, output_columns, read_stored
+from ..core.description import Description
+from .journals.format import collector_paused, header_in, read_content, values_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,15 +64,13 @@ def read_journal(path: str | os.PathLike[str]) -> "pd.DataFrame":
 def _as_table(path: str | os.PathLike[str]) -> "pd.DataFrame":
     import pandas as pd
 
-    stored = read_stored(Path(path).expanduser())
+    stored = read_content(Path(path).expanduser())
     if stored.header is None:
         raise ValueError(f"{path} is not a journal yet: it has no header.")
-    problem, rows = stored.header["problem"], stored.rows
-    values: dict[str, Any] = {}
-    for letter, count in COUNTS.items():
-        n = problem[count]
-        table = np.array([row[letter] for row in rows] if n else [], float).reshape(len(rows), n)
-        values |= {name: table[:, i] for i, name in enumerate(output_columns(letter, n))}
+    problem, rows = stored.problem, stored.rows
+    names = Description.from_json(problem).outputs.names
+    table = np.array([values_in(row) for row in rows]).reshape(len(rows), len(names))
+    values = dict(zip(names, table.T, strict=True))
     last: dict[str, Any] = {name: [row.get(name) for row in rows] for name in _LAST_COLUMNS}
     milliseconds = (np.array(last["started"], float) * 1000).round().astype("int64")
     last["started"] = pd.to_datetime(milliseconds, unit="ms", utc=True)

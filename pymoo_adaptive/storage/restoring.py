@@ -10,7 +10,7 @@ from typing import Any
 from .checkpoints.codec import Reader
 from .checkpoints.format import FORMAT, ID_SIZE, stamp_in
 from .checkpoints.layers import StoredSearch
-from .legacy import format1
+from .legacy import format1, format2
 from .legacy.former_modules import FORMER_PATHS
 
 
@@ -40,6 +40,7 @@ def read_checkpoint(path: Path, front_end: str, supplied: Mapping[str, Any]) -> 
     reader = Reader(archive, path, supplied, FORMER_PATHS)
     try:
         run = format1.read(reader, state["content"]) if version == 1 else _read(reader, state)
+        run = format2.upgraded(run) if version < 3 else run
     except (AttributeError, LookupError, TypeError) as error:
         raise ValueError(f"{path} is damaged or no checkpoint: {error!r}") from error
     return run | {"stamp": stamp_in(data), "replaced": reader.replaced}
@@ -47,11 +48,11 @@ def read_checkpoint(path: Path, front_end: str, supplied: Mapping[str, Any]) -> 
 
 def _read(reader: Reader, state: dict[str, Any]) -> dict[str, Any]:
     run = reader.get(state["run"])
-    if "paid" in state:
+    if lasting := state.get("lasting", state.get("paid")):  # its name in format 2
         second = Reader(reader.archive, reader.path, reader.supplied, {})
         run["search"] = StoredSearch(
             reader.path,
-            reader.get(state["paid"]),
+            reader.get(lasting),
             state["revision"],
             lambda: second.working_state(state["working"]),
         )

@@ -14,7 +14,7 @@ from pymoo.core.problem import Problem
 from ..adapter.limits import as_termination, plain_form
 from ..core.front_end import FrontEnd
 from ..core.parameters import Number
-from ..core.signs import signs_of
+from ..core.signs import signs_of, turned
 from ..core.space import as_numbers
 from ..identity.fingerprint import fingerprint
 from .execution.run import RunRecord, RunSettings, one_thread
@@ -229,5 +229,5 @@ def _describe_problems(problems: Mapping[str, Problem], references: Mapping[str,
                 "with several objectives, and hold a finite number for each."
             )
         # Like the runs, it is stored as pymoo minimises it.
-        described[name]["reference_point"] = (-values * signs_of(problems[name])).tolist()
+        described[name]["reference_point"] = turned(values, signs_of(problems[name])).tolist()
     return described

@@ -148,7 +148,7 @@ def test_what_cannot_be_pickled_is_asked_for(path):
         resume(path)
     with pytest.raises(ValueError, match="schedule="):
         resume(path, problem=problem)
-    with pytest.raises(ValueError, match="other variables"):
+    with pytest.raises(ValueError, match="x0 has the lower and upper bounds"):
         resume(path, problem=watched("Firefly", up=2), schedule=schedule)
     resume(path, ("n_eval", 130), problem=problem, schedule=schedule).run()
     assert np.array_equal(

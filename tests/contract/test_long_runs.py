@@ -66,7 +66,7 @@ def test_an_error_reaches_the_caller_and_the_run_carries_on(name, error):
     with pytest.raises(error):
         eaAdaptive(toolbox, budget_for(name))
     eaAdaptive(toolbox, budget_for(name))
-    assert np.array_equal(problem.seen[2:], unbroken(name))
+    assert np.array_equal(problem.seen, unbroken(name))
 
 
 @pytest.fixture

@@ -167,36 +167,6 @@ def test_variables_in_another_order_are_refused(make, path):
         resume(path, problem=Material(names="ba"))
 
 
-@pytest.mark.parametrize("make", [pa.ParticleSwarm, lambda: GA(20)])
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_a_quick_problem_with_other_data_is_asked(make, path):
-    problem = Shifted()
-    saved(path, problem, searcher=make())
-    with pytest.raises(ValueError, match="another problem: the numbers in shift"):
-        resume(path, problem=Shifted(2.0))
-    for same in (problem, Shifted(), Shifted(delay=1e-6)):
-        before = same.calls
-        assert resume(path, problem=same).evaluator.n_eval == 40
-        assert same.calls == before
-
-
-def test_a_slow_problem_with_other_data_gets_a_warning(path):
-    saved(path, Shifted(delay=0.03), budget=3)
-    with pytest.warns(UserWarning, match="may be of another problem: the numbers in shift"):
-        resume(path, problem=Shifted(2.0, delay=0.03))
-
-
-def test_deap_warns_of_other_data(path):
-    def run(shift):
-        toolbox = toolbox_for(strategy("Firefly"), watched("Firefly"))
-        toolbox.register("evaluate", lambda x, shift: (abs(x[0] - shift),), shift=shift)
-        da.eaAdaptive(toolbox, 40, checkpoint=path, resume=True)
-
-    run(0.5)
-    with pytest.warns(UserWarning, match="the numbers in .*shift"):
-        run(0.25)
-
-
 def test_other_weights_are_refused_wherever_they_come_in(path):
     searcher = in_deap(path)
     with pytest.raises(ValueError, match=r"checkpoint .* signs \[-1.0\]"):

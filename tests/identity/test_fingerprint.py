@@ -161,11 +161,10 @@ def test_pieces_have_the_users_names():
 
     f = program("def f(table, x, unit='m', exact=True): return K", K=2)
     evaluate = partial(decorated(f), X)
-    has_numbers = {name: bool(numbers) for name, (_, numbers) in data_of(evaluate).items()}
-    assert has_numbers == {"table": True, "K": True, "unit": False, "exact": False}
+    assert data_of(evaluate).keys() == {"table", "K", "unit", "exact"}
     assert (name_of(evaluate), name_of(Holder(1).loss)) == ("f", "Holder.loss")
-    first, second = (data_of(Holder([1, text]).loss)["data"] for text in "ab")
-    assert (first[0] != second[0], first[1] == second[1]) == (True, True)
+    first, second = (data_of(Holder([1, text]).loss) for text in "ab")
+    assert {name for name in first if first[name] != second[name]} == {"data", "data[1]"}
     problem = FunctionalProblem(1, np.sum, callback=print)
     assert name_of(problem) == "FunctionalProblem"
     assert data_of(problem) == data_of(FunctionalProblem(1, np.sum))

@@ -150,7 +150,7 @@ def test_an_exception_keeps_the_rest_of_its_batch_and_the_callback_runs(path):
             minimize(problem, algorithm("GA"), ("n_eval", 16), journal=path)
         assert len(read_journal(path)) == 7
         minimize(problem, algorithm("GA"), ("n_eval", 16), journal=path, trust_journal=True)
-    assert len(problem.seen) == 17 and called == [(1, 1)] * 9
+    assert len(problem.seen) == 17 and called == [(1, 1)] * 16
 
 
 @pytest.mark.parametrize("name", ["AdaptiveSearch", "AdaptiveDifferenceSearch"])

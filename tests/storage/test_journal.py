@@ -91,10 +91,11 @@ def test_other_files_are_refused_and_left(change, message, path):
         (Bowl(n_var=2), "its variables"),
         (Bowl(xu=2), "upper bounds.*sampling="),
         (Bowl(n_ieq_constr=1), "n_ieq"),
-        (Bowl(centre=0.4), "numbers in centre.*trust_journal=True"),
+        (Bowl(centre=0.4), "centre changed.*had F=.*now gives F=.*trust_journal=True"),
         (as_problem(sum, [(-1, 1)] * 3), "made with Bowl, not sum"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*To check")
 def test_another_problem_is_refused(problem, message, path):
     data = path.read_bytes()
     with pytest.raises(ValueError, match=message):
@@ -106,17 +107,6 @@ def test_other_weights_are_refused(tmp_path):
     eaAdaptive(toolbox_for(benchmarks.sphere), 5, journal=tmp_path / "run")
     with pytest.raises(ValueError, match="weights"):
         eaAdaptive(toolbox_for(benchmarks.sphere, weights=(1.0,)), 9, journal=tmp_path / "run")
-
-
-def test_trust_is_needed_once_and_text_only_warns(path):
-    problem = Bowl(centre=0.4)
-    problem.folder = "here"
-    solve(problem, path, 14, trust_journal=True)
-    solve(problem, path, 16)
-    problem.folder = "there"
-    with pytest.warns(UserWarning, match="folder changed"):
-        solve(problem, path, 18)
-    solve(problem, path, 20)
 
 
 def test_a_run_can_be_read_but_not_joined(tmp_path):

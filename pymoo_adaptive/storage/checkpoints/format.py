@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from ...core.search import Search
 from ..files import replacing
 from .codec import Writer
-from .layers import paid_layer, revision_of
+from .layers import lasting_layer, revision_of
 
-FORMAT = 2
+FORMAT = 3
 ID_SIZE = 32
 
 
@@ -50,7 +50,7 @@ def write_checkpoint(
             lasting, working = Writer(archive, "lasting"), Writer(archive, "working")
             state = {"format": FORMAT, "front_end": front_end, "run": lasting.put(run)}
             if search is not None:
-                state["paid"] = lasting.put(paid_layer(search))
+                state["lasting"] = lasting.put(lasting_layer(search))
                 state |= {"revision": revision_of(search), "working": working.put(search)}
             archive.writestr("state.json", json.dumps(state), zipfile.ZIP_DEFLATED)
             archive.comment = b"".join(stamp)

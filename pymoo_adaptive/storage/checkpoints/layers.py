@@ -1,19 +1,18 @@
-"""A search in two layers: what was paid for, which every release reads, and its working state."""
+"""A search in two layers: its results, which every release reads, and its working state."""
 
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core.feedback import Feedback
-from ...core.points import Points, joined
+from ...core.points import Outputs, Points, joined
 from ...core.search import Search
 from .codec import LostStateError, revived
 
-SPACE = ("low", "high", "integer", "bounded")
 COUNTS = ("n_eval", "generation", "seconds")
 
 
@@ -25,26 +24,24 @@ def plain_fields(instance: Any) -> dict[str, Any] | None:
     return instance and {f.name: getattr(instance, f.name) for f in fields(instance)}
 
 
-def paid_layer(search: Search) -> dict[str, Any]:
+def lasting_layer(search: Search) -> dict[str, Any]:
     """Plain values and arrays only, so that it does not depend on any class."""
     held = search.evaluated()
     return {
         "parameters": plain_fields(search.method),
         "feedback": plain_fields(search.feedback),
-        "space": {name: getattr(search.space, name) for name in (*SPACE, "log")},
-        "outputs": asdict(search.outputs),
+        "bounded": search.space.bounded,
         **{name: getattr(search, name) for name in COUNTS},
         "generator": search.rng,
         "best": _rows(search.best.points),
         "evaluated": [_rows(points) for points in held],
-        "overlapping": search.asynchronous,
+        "asynchronous": search.asynchronous,
         "visited": None if search.visited is None else search.visited.rows(),
     }
 
 
 def _rows(points: Points) -> dict[str, Any]:
-    values = np.hstack([points.F, points.constraints])
-    return {"X": points.X, "values": values, "extras": points.extras}
+    return {"X": points.X, "values": points.values, "extras": points.extras}
 
 
 @dataclass
@@ -52,13 +49,12 @@ class StoredSearch:
     """The two layers as a file has them. The working state is read only if it is of use."""
 
     path: Path
-    paid: dict[str, Any]
+    lasting: dict[str, Any]
     revision: list[int]
     read_working_state: Callable[[], Any]
 
     def continued(self, new: Search) -> Search:
-        """The stored search or, if its working state no longer fits, `new` with what was paid."""
-        self._check_problem(new)
+        """The stored search or, if its working state no longer fits, `new` with its results."""
         cause = "was saved by another revision of its method"
         if self.revision == revision_of(new):
             try:
@@ -80,11 +76,12 @@ class StoredSearch:
     def check_settings(self, new: Search) -> None:
         """Refuse a search that was built with other parameters than the stored one."""
         steered = new.feedback and new.feedback.parameter
-        old = {f.name: f.default for f in fields(new.method)} | self.paid["parameters"]
-        pairs: dict[str, Any] = {"feedback": (self.paid["feedback"], plain_fields(new.feedback))}
+        old = {f.name: f.default for f in fields(new.method)} | self.lasting["parameters"]
+        pairs: dict[str, Any] = {"feedback": (self.lasting["feedback"], plain_fields(new.feedback))}
         pairs |= {n: (old[n], value) for n, value in (plain_fields(new.method) or {}).items()}
-        if not self.paid.get("overlapping"):  # which never repeats a point in any case
-            kept = self.paid["visited"] is not None
+        pairs["bounded"] = self.lasting["bounded"], new.space.bounded
+        if not self.lasting.get("asynchronous"):  # which never repeats a point in any case
+            kept = self.lasting["visited"] is not None
             pairs["eliminate_duplicates"] = kept, new.visited is not None
         for name, (stored, given) in pairs.items():
             if name != steered and not np.array_equal(stored, given):
@@ -95,30 +92,20 @@ class StoredSearch:
                     f"{name}={given!r}."
                 )
 
-    def _check_problem(self, new: Search) -> None:
-        for name, stored in ({"log": False} | self.paid["space"]).items():
-            if name == "log" and not np.any(stored) and not new.space.has_log:
-                continue
-            if not np.array_equal(stored, getattr(new.space, name)):
-                raise ValueError(
-                    f"The checkpoint {self.path} is of other variables: it has {name}={stored}, "
-                    f"not {getattr(new.space, name)}."
-                )
-        for name, stored in self.paid["outputs"].items():
-            if stored != getattr(new.outputs, name):
-                raise ValueError(
-                    f"The checkpoint {self.path} is of another problem: it has {name}={stored}, "
-                    f"not {getattr(new.outputs, name)}."
-                )
+    def best(self, outputs: Outputs) -> Points:
+        X, values, extras = (self.lasting["best"][name] for name in ("X", "values", "extras"))
+        return Points.evaluated(X, X[:, :0], values, outputs, extras)
 
     def _restart(self, new: Search) -> None:
-        paid = self.paid
-        tables = [paid["best"], *paid["evaluated"]]
+        lasting = self.lasting
+        tables = [lasting["best"], *lasting["evaluated"]]
         parts = [new.points(rows["X"], rows["values"], rows["extras"]) for rows in tables]
-        new.rng.bit_generator.state = paid["generator"].bit_generator.state
+        new.rng.bit_generator.state = lasting["generator"].bit_generator.state
         if new.feedback is not None:
             name = new.feedback.parameter
-            setattr(new.method, name, paid["parameters"][name])
-        new.restart(parts[0], joined(parts), paid["n_eval"], paid["generation"], paid["seconds"])
-        if new.visited is not None and paid["visited"] is not None:
-            new.visited.add(paid["visited"])
+            setattr(new.method, name, lasting["parameters"][name])
+        # Under noise the best point holds a mean, which is no measurement.
+        points = joined(parts[1:] if new.method.noisy and parts[1:] else parts)
+        new.restart(parts[0], points, *(lasting[name] for name in COUNTS))
+        if new.visited is not None and lasting["visited"] is not None:
+            new.visited.add(lasting["visited"])

@@ -1,14 +1,16 @@
 """Format 1 of the journal: a header, and then one line of strict JSON for each evaluation.
 
-The header has `journal`, `format`, `seed`, `problem` (see `Layout.described`) and `identity`.
+The header has `journal`, `format`, `seed`, `problem` (a `Description`) and `identity`.
 A row has `id`, `x` by name, `F`, `G`, `H`, `status`, `generation`, `started`, `seconds` and `clock`
 and, where they apply:
 
-- `outputs` and `error`;
+- `outputs`, `error`, and `infinite`: the sign of each value that is, and 0 for the others;
+- `copy_of`: the id of an earlier row of the same point, whose values these are;
 - `asked`: the point as it was handed out, if the evaluation moved it;
 - `settings`: the workers and the limits from this row on;
 - `restart`: the seed and the next id with which the algorithm started again from the rows above;
-- `identity`: the problem from this row on, and `changing`: data that evaluations change.
+- `identity`: the problem from this row on, `trusted` if it was not checked, and `changing`: data
+  that evaluations change.
 """
 
 import codecs
@@ -24,56 +26,71 @@ from typing import Any
 
 import numpy as np
 
+from ...core.points import Outputs
+from ..legacy.format2 import described_variables
+
 FORMAT = 1
 KIND = {"journal": "pymoo-adaptive"}
 OK, NOT_FINITE, RAISED, CRASHED, TIMED_OUT = "ok", "failed", "error", "crashed", "timeout"
-COUNTS = {"F": "n_obj", "G": "n_ieq", "H": "n_eq"}
+_COUNTS = ("n_obj", "n_ieq", "n_eq")
 Row = dict[str, Any]
 
 _START = json.dumps(KIND).encode()[:-1]
 _numeric = itemgetter("id", "generation", "started", "seconds", "clock")
 _NUMBER, _NOT_NUMBERS = {int, float}, (None, "inf", "-inf")
-_MOST_NUMBERS = 1000  # in one output
+MOST_NUMBERS = 10_000  # in one output
 
 
 @dataclass
 class JournalContent:
-    """What a file holds. `size` is its length in bytes, without a torn last line."""
+    """What a file holds. `data` is all of it, without a torn last line."""
 
     header: dict[str, Any] | None
     rows: list[Row]
-    size: int
-    ends_its_line: bool = True
+    data: bytes = b""
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        assert self.header is not None
+        return described_variables(self.header["identity"]) | self.header["problem"]
 
 
 def as_line(content: dict[str, Any]) -> bytes:
-    return json.dumps(content, allow_nan=False).encode() + b"\n"
+    text = json.dumps(content, allow_nan=False)
+    if "\\ud" in text:  # a lone surrogate, as in a file's name, makes other tools refuse the file
+        text = json.dumps(
+            json.loads(json.dumps(content, ensure_ascii=False).encode(errors="replace"))
+        )
+    return text.encode() + b"\n"
 
 
-def plain_numbers(values: list[float]) -> list[Any]:
-    """JSON has no NaN or infinity. `np.array(..., dtype=float)` reads these forms back."""
-    return [v if math.isfinite(v) else None if math.isnan(v) else str(v) for v in values]
+def values_as_json(values: list[float], outputs: Outputs) -> Row:
+    """JSON has no NaN or infinity, and other tools want one type in a column, so both are null."""
+    row = outputs.split([value if math.isfinite(value) else None for value in values])
+    if any(map(math.isinf, values)):
+        row["infinite"] = [int(math.copysign(math.isinf(value), value)) for value in values]
+    return row
 
 
-def plain_outputs(outputs: dict[Any, Any]) -> dict[str, Any]:
-    """Those that are text, a number or a short array. One that is not finite becomes null."""
-    plain = {}
-    for name, value in outputs.items():
-        try:
-            array = np.asarray(value)
-        except Exception:  # a ragged list, or any object of the user's
-            continue
-        if array.dtype.kind in "biufU" and array.size <= _MOST_NUMBERS:
-            if array.dtype.kind == "f":
-                array = np.where(
-                    np.isfinite(array), array.astype(float).astype(object), np.array(None)
-                )
-            plain[str(name)] = array.tolist()
-    return plain
+def values_in(row: Row) -> list[float]:
+    """Release 0.2.0 wrote infinity as text, which `float` reads."""
+    values = [math.nan if v is None else float(v) for v in (*row["F"], *row["G"], *row["H"])]
+    for place, sign in enumerate(row.get("infinite", ())):
+        values[place] = sign * math.inf if sign else values[place]
+    return values
 
 
-def values_in(row: Row) -> list[Any]:
-    return [*row["F"], *row["G"], *row["H"]]
+def plain_output(value: Any) -> Any:
+    """Text, a number or an array as JSON, or a `ValueError`. What is not finite becomes null."""
+    try:
+        array = np.asarray(value)
+    except Exception:  # a ragged list, or any object of the user's
+        array = np.array(None)
+    if array.dtype.kind not in "biufU" or array.size > MOST_NUMBERS:
+        raise ValueError(f"only text, numbers and arrays of up to {MOST_NUMBERS:,} numbers")
+    if array.dtype.kind == "f":
+        array = np.where(np.isfinite(array), array.astype(float).astype(object), np.array(None))
+    return array.tolist()
 
 
 def header_in(line: bytes) -> dict[str, Any] | None:
@@ -94,18 +111,18 @@ def collector_paused() -> Iterator[None]:
 
 
 @collector_paused()
-def read_stored(path: Path) -> JournalContent:
+def read_content(path: Path) -> JournalContent:
     """Read a journal, or refuse it by name. A file that has no header yet is an empty one."""
     data = path.read_bytes()
     lines = data.split(b"\n")
     if len(lines) == 1 and data[: len(_START)] == _START[: len(data)] and not header_in(data):
-        return JournalContent(None, [], 0)
+        return JournalContent(None, [])
     header = _checked_header(path, lines[0])
     torn = len(lines) > 1 and _parsed(lines[-1]) is None
-    size = len(data) - len(lines.pop()) if torn else len(data)
+    data = data[: len(data) - len(lines.pop())] if torn else data + b"\n"
     rows, ids = [], set()
     problem = header["problem"]
-    names, sizes = set(problem["variables"]), [problem[count] for count in COUNTS.values()]
+    names, sizes = set(problem["variables"]), [problem[count] for count in _COUNTS]
     filled = [(number, line) for number, line in enumerate(lines[1:], 2) if line.strip()]
     # One call is much faster than one for each line, which is needed only to find the damage.
     parsed = _parsed(b"[" + b",".join([line for _, line in filled]) + b"]")
@@ -119,7 +136,7 @@ def read_stored(path: Path) -> JournalContent:
             )
         rows.append(row)
         ids.add(row["id"])
-    return JournalContent(header, rows, size, torn)
+    return JournalContent(header, rows, data)
 
 
 def _parsed(text: bytes) -> Any:
@@ -139,7 +156,7 @@ def _checked_header(path: Path, line: bytes) -> dict[str, Any]:
             f"The journal {path} has format {number}, and this release reads up to {FORMAT}. "
             "Upgrade pymoo-adaptive."
         )
-    whole = isinstance(problem, dict) and problem.keys() >= {"variables", *COUNTS.values()}
+    whole = isinstance(problem, dict) and problem.keys() >= {"variables", *_COUNTS}
     if number != FORMAT or not whole or not header.keys() >= {"seed", "identity"}:
         raise ValueError(f"The journal {path} is damaged: its header is not whole.")
     return header
@@ -149,14 +166,9 @@ def _is_row(row: Any, names: set[str], sizes: list[int]) -> bool:
     try:
         F, G, H = row["F"], row["G"], row["H"]
         if not _NUMBER.issuperset(map(type, [*_numeric(row), *F, *G, *H])):
-            values = [value for value in values_in(row) if value not in _NOT_NUMBERS]
+            values = [value for value in (*F, *G, *H) if value not in _NOT_NUMBERS]
             if not _NUMBER.issuperset(map(type, [*_numeric(row), *values])):
                 return False
         return [len(F), len(G), len(H)] == sizes and "status" in row and row["x"].keys() == names
     except (TypeError, KeyError, AttributeError):
         return False
-
-
-def output_columns(letter: str, size: int) -> list[str]:
-    """A table's names for the objectives ("F") or for one kind of constraint."""
-    return [letter] if size == 1 else [f"{letter}{index}" for index in range(size)]

@@ -1,16 +1,17 @@
 """Hold a journal for one run: check that it is of this problem, and append to it."""
 
-import io
+import json
 import os
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...identity.identity import Identity, check_variables, difference
-from .format import CRASHED, FORMAT, KIND, RAISED, JournalContent, Row, as_line, read_stored
-from .layout import Layout
+from ...core.description import Description
+from ...identity.identity import Identity, with_changes
+from ...identity.verdict import Evidence, confirm
+from ..files import replacing
+from .file import JournalFile, explaining_errors
+from .format import CRASHED, FORMAT, KIND, RAISED, JournalContent, Row, as_line, read_content
 
 _WORTH_A_SYNC = 0.5  # seconds of evaluation that a power cut may cost
 _LOOK_AT_DATA = (0, 10, 100)  # after how many rows, since it may cost more than an evaluation
@@ -31,13 +32,15 @@ class Journal:
     """Use it in a `with` block. `rows` are those that the file had, and `notes` go on the next."""
 
     def __init__(
-        self, path: Path, layout: Layout, identify: Callable[[], Identity], trusted: bool
+        self, path: Path, description: Description, identify: Callable[[], Identity]
     ) -> None:
-        self.path, self.layout, self._identify, self._trusted = path, layout, identify, trusted
+        self.path, self.description, self._identify = path, description, identify
         self.notes: dict[str, Any] = {}
-        self._file: io.FileIO | None = None
+        self._file: JournalFile | None = None
         self._n_appended, self._unsynced = 0, 0.0
         self._only_errors = True  # among the appended rows
+        self._was_doubted = False
+        self._identity: Identity = {}
 
     def __enter__(self) -> "Journal":
         from filelock import FileLock, Timeout
@@ -61,22 +64,50 @@ class Journal:
     def __exit__(self, *error: object) -> None:
         try:
             if self._file is not None:
-                with self._file, suppress(OSError):
-                    os.fsync(self._file.fileno())
-            _changed_here.setdefault(self.path, set()).update(self._changed_data())
+                self._file.close()
+            elif self._was_doubted:
+                self._note_on_last_row()
+            changing = with_changes(self._identity, self._identify)["changing"]
+            _changed_here.setdefault(self.path, set()).update(changing)
         finally:
             self._lock.release()
 
+    def confirm(self, evidence: Callable[[list[Row]], Evidence] | None) -> None:
+        """Make sure that the rows are of this problem. Without `evidence` they are trusted."""
+        header, rows = self._content.header, self.rows
+        if header is None:
+            return
+        stored = next((row for row in reversed(rows) if "identity" in row), header)["identity"]
+        changing = {name for row in rows for name in row.get("changing", ())}
+        stored = stored | {"changing": changing | _changed_here.get(self.path, set())}
+        # Rows from before a change that the user vouched for need not come out the same again.
+        first = max((place for place, row in enumerate(rows) if "trusted" in row), default=0)
+        ways_on = (
+            "Name a new journal. If the old values still hold, start from them with "
+            f"sampling={str(self.path)!r}.",
+            "Name a new journal or, if its values hold or are noisy, pass trust_journal=True.",
+        )
+        origin = {"problem": self._content.problem, "identity": stored}
+        found = None if evidence is None else lambda: evidence(rows[first:])
+        holder = f"The journal {self.path}"
+        doubt = confirm(holder, origin, self.description, self._identity, found, ways_on)
+        self._was_doubted = bool(doubt)
+        if doubt or "code" not in stored:
+            self.notes["identity"] = self._identity
+        if doubt and evidence is None:
+            self.notes["trusted"] = True
+
     def begin(self, seed: int) -> None:
         """Write the header of a journal without rows."""
-        problem, identity = self.layout.described(), self._identity
+        problem, identity = self.description.as_json(), self._identity
         header = {**KIND, "format": FORMAT, "seed": seed, "problem": problem, "identity": identity}
         self._write(as_line(header), sync=False)
 
     def append(self, row: Row) -> None:
-        if self._n_appended in _LOOK_AT_DATA and (changed := self._changed_data() - self._changing):
-            self.notes["changing"] = sorted(changed)
-            self._changing |= changed
+        if self._n_appended in _LOOK_AT_DATA:
+            before, self._identity = self._identity, with_changes(self._identity, self._identify)
+            if self._identity != before:
+                self.notes["changing"] = self._identity["changing"]
         self._unsynced += row["seconds"]
         self._only_errors &= row["status"] == RAISED
         self._write(as_line(row | self.notes), sync=self._unsynced >= _WORTH_A_SYNC)
@@ -85,69 +116,27 @@ class Journal:
     def take_back_errors(self) -> None:
         """Leave the file as it was found, unless more than errors has been appended."""
         if self._file is not None and self._only_errors:
-            self._file.truncate(self._stored.size)
+            self._file.truncate(len(self._content.data))
 
     def _read(self) -> None:
-        stored = read_stored(self.path) if self.path.exists() else JournalContent(None, [], 0)
-        self.had_rows = bool(stored.rows)
+        content = read_content(self.path) if self.path.exists() else JournalContent(None, [])
+        self.had_rows = bool(content.rows)
         # Nothing but errors is what a bug leaves, and must not count against the mended problem.
-        if all(row["status"] in (RAISED, CRASHED) for row in stored.rows):
-            stored = JournalContent(None, [], 0)
+        if all(row["status"] in (RAISED, CRASHED) for row in content.rows):
+            content = JournalContent(None, [])
             _changed_here.pop(self.path, None)
-        self._stored, self.rows, self._identity = stored, stored.rows, self._identify()
-        self.seed = stored.header["seed"] if stored.header else None
-        self._changing = {name for row in self.rows for name in row.get("changing", ())}
-        if stored.header is not None:
-            self._check_problem(stored.header)
+        self._content, self.rows, self._identity = content, content.rows, self._identify()
+        self.seed = content.header["seed"] if content.header else None
 
-    def _check_problem(self, header: dict[str, Any]) -> None:
-        holder, now = f"The journal {self.path}", self._identity
-        if cause := self.layout.difference(header["problem"]):
-            raise ValueError(
-                f"{holder} is of another problem: {cause}. Name a new journal. If the old values "
-                f"still hold, start from them with sampling={str(self.path)!r}."
-            )
-        latest = next((row for row in reversed(self.rows) if "identity" in row), header)["identity"]
-        ignored = self._changing | _changed_here.get(self.path, set())
-        before = latest | {"data": {n: d for n, d in latest["data"].items() if n not in ignored}}
-        if not self._trusted:
-            check_variables(before, now, holder)
-            if cause := difference(before, now):
-                raise ValueError(
-                    f"{holder} is of another problem: {cause}. Name a new journal or, if its "
-                    "values still hold, pass trust_journal=True."
-                )
-        other = [name for name, data in before["data"].items() if now["data"].get(name) != data]
-        if other and not self._trusted:
-            warnings.warn(
-                f"{holder} may be of another problem: {', '.join(other)} changed. Its values are "
-                "kept, and are wrong if the problem now gives others.",
-                stacklevel=2,
-            )
-        if other or self._trusted:
-            self.notes["identity"] = now
-
-    def _changed_data(self) -> set[str]:
-        try:
-            now = self._identify()["data"]
-        except RuntimeError:  # another thread's evaluation is changing it
-            return set()
-        return {name for name, data in self._identity["data"].items() if now.get(name) != data}
+    def _note_on_last_row(self) -> None:
+        """A finished run gets no new row, and would be checked again at every call."""
+        before, _, last = self._content.data.rstrip().rpartition(b"\n")
+        notes = {name: self.notes[name] for name in ("identity", "trusted") if name in self.notes}
+        with explaining_errors(self.path), replacing(self.path) as file:
+            file.write(before + b"\n" + as_line(json.loads(last) | notes))
 
     def _write(self, line: bytes, sync: bool) -> None:
-        try:
-            if self._file is None:
-                self._file = io.FileIO(self.path, "a")
-                self._file.truncate(self._stored.size)
-                line = line if self._stored.ends_its_line else b"\n" + line
-            while line:
-                line = line[self._file.write(line) :]
-            if sync:
-                os.fsync(self._file.fileno())
-                self._unsynced = 0.0
-        except OSError as error:
-            raise OSError(
-                error.errno,
-                f"The journal {self.path} cannot be written ({error.strerror}), so the run has "
-                "stopped. Make room or allow writing, and run again to carry on.",
-            ) from error
+        with explaining_errors(self.path):
+            self._file = self._file or JournalFile(self.path, self._content.data)
+            self._file.append(line, sync)
+        self._unsynced *= not sync

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checkpoints.codec import Lost, Reader, StoredObject
-from ..checkpoints.layers import COUNTS, SPACE, StoredSearch
+from ..checkpoints.layers import COUNTS, StoredSearch
 
 _STAGES = {
     "descent": "sqp",
@@ -33,15 +33,15 @@ def read(reader: Reader, content: Any) -> dict[str, Any]:
     }
     if "search" in run:
         search = run["search"]
-        paid = _paid_layer(search.state)
+        lasting = _lasting_layer(search.state)
         _upgrade(reader)
-        run["search"] = StoredSearch(reader.path, paid, REVISION, lambda: search)
+        run["search"] = StoredSearch(reader.path, lasting, REVISION, lambda: search)
     if "strategy" in run:
         return run | _deap_additions(run)
     return run | _pymoo_additions(reader, run, content["dict"]["problem"])
 
 
-def _paid_layer(search: dict[str, Any]) -> dict[str, Any]:
+def _lasting_layer(search: dict[str, Any]) -> dict[str, Any]:
     method, space = search["method"].state, search["space"].state
     held = [method.get("population"), method.get("archive"), search["returned"]]
     visited = search["visited"] and np.frombuffer(b"".join(search["visited"].state["names"]))
@@ -49,7 +49,7 @@ def _paid_layer(search: dict[str, Any]) -> dict[str, Any]:
         # Parameters and state lie side by side here. Only the former are ever looked up.
         "parameters": {n: value for n, value in method.items() if not isinstance(value, Lost)},
         "feedback": search["feedback"] and search["feedback"].state,
-        "space": {name: space[name] for name in SPACE},
+        "space": space,
         "outputs": search["outputs"].state,
         **{name: search[name] for name in COUNTS},
         "generator": search["rng"],
@@ -117,7 +117,7 @@ def _pymoo_additions(reader: Reader, run: dict[str, Any], problem: Any) -> dict[
 
 def _deap_additions(run: dict[str, Any]) -> dict[str, Any]:
     """The directions of the objectives were not stored, but the hall of fame may show them."""
-    best, signs = run["search"].paid["best"], None
+    best, signs = run["search"].lasting["best"], None
     for x, values in zip(run["famous"], run["famous_values"], strict=True):
         costs = best["values"][(best["X"] == x).all(axis=1)]
         if len(costs) and (values * costs[0]).all():

@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# The classes of release 0.1.0, with the names under which they are listed today.
+# The classes of earlier releases, with the names under which they are listed today.
 _IN_METHODS = {
     "search:Search": "search",
     "space:Space": "space",
@@ -57,6 +57,8 @@ FORMER_PATHS = {f"pymoo_adaptive.methods.{path}": name for path, name in _IN_MET
     "pymoo_adaptive.observer:Observer": "observer",
     "pymoo_adaptive.variables:Variables": "variables",
     "pymoo_adaptive.variables:MixedVariables": "mixed variables",
+    "pymoo_adaptive.adapter.variables:Variables": "variables",
+    "pymoo_adaptive.adapter.variables:MixedVariables": "mixed variables",
     "pymoo_adaptive.display:PacedDisplay": "paced display",
     "pymoo_adaptive.display:SearchOutput": "search output",
     "pymoo_adaptive.display:FrontOutput": "front output",

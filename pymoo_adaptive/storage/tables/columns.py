@@ -3,50 +3,18 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from typing import Any
 
-from ...core.points import Outputs
-from ...core.space import Space
-from ..journals.format import output_columns
+from ...core.description import Description, Variables
 from .cells import Writer
 
 _NUMBERED = re.compile(r"([xfgh])(\d*)")
 
 
-@dataclass
-class Schema:
-    """What a table must hold for a problem.
-
-    `variables` maps each name, if they have names, to the options of a choice or to None.
-    `signs` is 1 for an objective that the user maximises and -1 for one that is minimised.
-    """
-
-    space: Space
-    outputs: Outputs
-    variables: dict[str, list[Any] | None] | None
-    signs: list[float]
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.variables or (f"x{index}" for index in range(self.space.n_var)))
-
-    @property
-    def options(self) -> list[list[Any] | None]:
-        return list(self.variables.values()) if self.variables else [None] * self.space.n_var
-
-    @property
-    def sizes(self) -> dict[str, int]:
-        return {"F": self.outputs.n_obj, "G": self.outputs.n_ieq, "H": self.outputs.n_eq}
-
-    @property
-    def output_names(self) -> list[str]:
-        return [
-            name for letter, size in self.sizes.items() for name in output_columns(letter, size)
-        ]
-
-    def is_heading(self, cell: str) -> bool:
-        key = key_of(cell)
-        return bool(_NUMBERED.fullmatch(key)) or key in map(key_of, self.variables or ())
+def is_heading(cell: str, variables: Variables) -> bool:
+    key = key_of(cell)
+    return bool(_NUMBERED.fullmatch(key)) or (
+        variables.named and key in map(key_of, variables.names)
+    )
 
 
 def key_of(text: str) -> str:
@@ -71,23 +39,25 @@ class Headings:
 class Columns:
     """Where each variable and output is. An output that the table lacks is at None."""
 
-    def __init__(self, headings: Headings, schema: Schema, table: str) -> None:
+    def __init__(self, headings: Headings, problem: Description, table: str) -> None:
         self.header, self.writer, self.table = headings.header, headings.writer, table
         self._key = str if self.writer is Writer.JOURNAL else key_of
-        self._spelt = {*schema.names, *schema.output_names}
+        self._spelt = {*problem.variables.names, *problem.outputs.names}
         self._look_among(headings.variables, taken=[])
-        if schema.variables:
-            found = [self._take(name) for name in schema.names]
+        if problem.variables.named:
+            found = [self._take(name) for name in problem.variables.names]
         else:
-            found = self._numbered("x", schema.space.n_var)
-        if missing := [n for n, index in zip(schema.names, found, strict=True) if index is None]:
+            found = self._numbered("x", len(problem.variables))
+        if missing := [
+            n for n, index in zip(problem.variables.names, found, strict=True) if index is None
+        ]:
             raise ValueError(
                 f"{table} has no column {_listed(missing)}. It needs a header that names every "
                 f"variable, and it has: {_listed(self.header)}."
             )
         self.variables = [index for index in found if index is not None]
         self._look_among(headings.outputs, taken=self.variables)
-        self.outputs = [i for item in schema.sizes.items() for i in self._numbered(*item)]
+        self.outputs = [i for item in problem.outputs.sizes.items() for i in self._numbered(*item)]
         self.other_variables = [index for index in headings.varied if index in self._free]
         self.status = self._first("status", "trial_status")
         self.state = self._first("state")

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ..journals.format import output_columns
+from ...core.points import Outputs
 from .cells import Writer
 from .columns import Headings, key_of
 from .sheet import Sheet
@@ -108,7 +108,7 @@ def _of_dakota(header: list[str], ours: set[str]) -> Headings:
 
 def with_constraints_spread(sheet: Sheet, n_ieq: int) -> Sheet:
     """Optuna keeps a trial's inequalities together in one cell. Give each a column."""
-    heading, names = "system_attrs_constraints", output_columns("G", n_ieq)
+    heading, names = "system_attrs_constraints", Outputs(0, n_ieq).names
     if not n_ieq or heading not in sheet.header or names[0] in sheet.header:
         return sheet
     index, rows = sheet.header.index(heading), []

@@ -4,8 +4,9 @@ import re
 import warnings
 from typing import Any
 
+from ...core.description import Variables
 from .cells import STATES, Writer, is_blank, is_nan, status_in, truth_in
-from .columns import Columns, Schema, key_of
+from .columns import Columns, key_of
 from .numerals import readings
 from .sheet import Sheet
 
@@ -13,10 +14,10 @@ _SUMMARY = re.compile(r"((grand|sub)?totals?|sum(me)?|gesamt|somme|mean|average|
 _LIKE_A_NUMBER = re.compile(r"[^\w\[(#]*\d")
 
 
-def keep_points(sheet: Sheet, columns: Columns, schema: Schema) -> None:
+def keep_points(sheet: Sheet, columns: Columns, variables: Variables) -> None:
     """Leave in the sheet only the rows that are points, each as wide as the header."""
-    choices = {i for i, options in zip(columns.variables, schema.options, strict=True) if options}
-    labels = {key_of(str(option)) for options in schema.options for option in options or ()}
+    choices = {i for i, one in zip(columns.variables, variables, strict=True) if one.options}
+    labels = {key_of(str(option)) for variable in variables for option in variable.options}
     used, kept, notes = columns.used, [], []
 
     def is_value(index: int, cell: Any) -> bool:

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core.description import Description, Variables
+from ...core.signs import turned
 from ...core.space import Array
 from ..journal import is_journal, read_journal
-from ..journals.format import COUNTS
-from ..journals.layout import Layout
 from .cells import STATES, CellReader, Writer, is_nan, says_failed, status_in
-from .columns import Columns, Headings, Schema
+from .columns import Columns, Headings, is_heading
 from .exports import headings_of, is_export_heading, with_constraints_spread
 from .misfits import Misfits, refuse_other_variables
 from .numerals import marks_in
@@ -31,29 +31,30 @@ def is_table(source: Any) -> bool:
     return is_frame or isinstance(source, str | os.PathLike)
 
 
-def read_start(source: Any, schema: Schema) -> tuple[Array, Array, Array]:
+def read_start(source: Any, problem: Description) -> tuple[Array, Array, Array]:
     """The points, their values with objectives to be minimised, and which rows have values."""
     if isinstance(source, str | os.PathLike):
         name, path = f"sampling={str(source)!r}", _existing(source)
-        source = read_journal(path) if is_journal(path) else _sheet_of_csv(path, name, schema)
+        source = (
+            read_journal(path) if is_journal(path) else _sheet_of_csv(path, name, problem.variables)
+        )
     else:
         name = "sampling"
     stored = None if isinstance(source, Sheet) else source.attrs.get("problem")
     of_journal = isinstance(stored, dict)
     if of_journal:
-        schema = _as_in_journal(schema, source.attrs["problem"], name)
+        problem = _as_in_journal(problem, source.attrs["problem"], name)
     sheet = source if isinstance(source, Sheet) else sheet_of_frame(source, name)
-    sheet = with_constraints_spread(sheet, schema.sizes["G"])
-    columns = _columns(sheet, schema, of_journal)
-    keep_points(sheet, columns, schema)
+    sheet = with_constraints_spread(sheet, problem.outputs.n_ieq)
+    columns = _columns(sheet, problem, of_journal)
+    keep_points(sheet, columns, problem.variables)
     if not sheet.rows and sheet.delimiter:
         raise ValueError(f"{sheet.name} has a header but no points.")
-    readers = _readers(sheet, columns, schema)
-    X = _read_variables(sheet, columns, schema, readers)
+    readers = _readers(sheet, columns, problem)
+    X = _read_variables(sheet, columns, problem, readers)
     refuse_other_variables(sheet, columns)
-    values, known = _read_outputs(sheet, columns, schema, readers)
-    values[:, : schema.outputs.n_obj] *= -np.array(schema.signs)
-    return X, values, known
+    values, known = _read_outputs(sheet, columns, problem, readers)
+    return X, turned(values, problem.signs), known
 
 
 class MissingTable(FileNotFoundError, TypeError):
@@ -69,43 +70,40 @@ def _existing(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _sheet_of_csv(path: Path, name: str, schema: Schema) -> Sheet:
-    labels = [str(option) for options in schema.options for option in options or ()]
+def _sheet_of_csv(path: Path, name: str, variables: Variables) -> Sheet:
+    def is_ours(cell: str) -> bool:
+        return is_heading(cell.removeprefix("%"), variables) or is_export_heading(cell)
 
-    def is_heading(cell: str) -> bool:
-        return schema.is_heading(cell.removeprefix("%")) or is_export_heading(cell)
-
-    return sheet_of_file(path, name, is_heading, schema.names + labels)
-
-
-def _as_in_journal(schema: Schema, stored: dict[str, Any], name: str) -> Schema:
-    """The schema under the journal's names for its columns, if it is of the same problem."""
-    facts = {
-        "the variables": (sorted(stored["variables"]), sorted(schema.names)),
-        "[n_obj, n_ieq_constr, n_eq_constr]": (
-            [stored[count] for count in COUNTS.values()],
-            list(schema.sizes.values()),
-        ),
-        "weights with the signs": (np.sign(stored["weights"]).tolist(), schema.signs),
-    }
-    for fact, (theirs, ours) in facts.items():
-        if theirs != ours:
-            raise ValueError(
-                f"{name} is the journal of another problem: it has {fact} {theirs}, not {ours}. "
-                "To use only its points, pass them as an array."
-            )
-    column_of = dict(zip(stored["variables"], stored["columns"], strict=True))
-    space, choices = schema.space, {n: o for n, o in (schema.variables or {}).items() if o}
-    labels = Layout(space.low, space.high, space.integer, schema.signs, options=choices).options
-    return replace(schema, variables={column_of[key]: labels.get(key) for key in schema.names})
+    labels = [str(option) for variable in variables for option in variable.options]
+    return sheet_of_file(path, name, is_ours, variables.names + labels)
 
 
-def _columns(sheet: Sheet, schema: Schema, of_journal: bool) -> Columns:
+def _as_in_journal(problem: Description, stored: dict[str, Any], name: str) -> Description:
+    """The problem under the journal's headings and labels, if its values are of the same kind."""
+    theirs = Description.from_json(stored).variables
+    cause = problem.difference_of_outputs(stored)
+    if sorted(theirs.names) != sorted(names := problem.variables.names):
+        cause = f"it has the variables {theirs.names}, not {names}"
+    if cause:
+        raise ValueError(
+            f"{name} is the journal of another problem: {cause}. To use only its points, pass them "
+            "as an array."
+        )
+    members = []
+    for variable in problem.variables:
+        place = theirs.names.index(str(variable.name))
+        members.append(
+            replace(variable.as_in(theirs.members[place]), name=stored["columns"][place])
+        )
+    return replace(problem, variables=Variables(members, named=True))
+
+
+def _columns(sheet: Sheet, problem: Description, of_journal: bool) -> Columns:
     if of_journal:
         headings = Headings(sheet.header, sheet.header, sheet.header, Writer.JOURNAL)
     else:
-        headings = headings_of(sheet.header, schema.names, schema.output_names)
-    columns = Columns(headings, schema, sheet.name)
+        headings = headings_of(sheet.header, problem.variables.names, problem.outputs.names)
+    columns = Columns(headings, problem, sheet.name)
     # A column "state" is the status only if it holds a trial's states, and not those of matter.
     if columns.status is None and (state := columns.state) is not None:
         words = {status_in(cells[state]) for cells in sheet.rows if state < len(cells)}
@@ -113,13 +111,11 @@ def _columns(sheet: Sheet, schema: Schema, of_journal: bool) -> Columns:
     return columns
 
 
-def _readers(sheet: Sheet, columns: Columns, schema: Schema) -> dict[int, CellReader]:
+def _readers(sheet: Sheet, columns: Columns, problem: Description) -> dict[int, CellReader]:
     marks = {index: marks_in(cells[index] for cells in sheet.rows) for index in columns.used}
     in_table: set[str] = set().union(*marks.values())
-    for index, whole, options in zip(
-        columns.variables, schema.space.integer, schema.options, strict=True
-    ):
-        if whole and not options:  # such a column has no decimals to show
+    for index, variable in zip(columns.variables, problem.variables, strict=True):
+        if variable.integer and not variable.indexed:  # such a column has no decimals to show
             marks[index] = in_table
     by_program = columns.writer is not Writer.HAND and sheet.delimiter == " "
     if not in_table and (sheet.delimiter in (",", None) or len(sheet.header) == 1 or by_program):
@@ -140,21 +136,23 @@ def _read_column(
 
 
 def _read_variables(
-    sheet: Sheet, columns: Columns, schema: Schema, readers: dict[int, CellReader]
+    sheet: Sheet, columns: Columns, problem: Description, readers: dict[int, CellReader]
 ) -> Array:
     """The points. Rows that are no result of this problem are taken from the sheet."""
-    space, writer = schema.space, columns.writer
-    binary = space.integer & (space.low >= 0) & (space.high <= 1)
-    misfits = Misfits(sheet, columns)
+    writer, misfits = columns.writer, Misfits(sheet, columns)
     misfits.add_unfinished()
-    X = np.empty((len(sheet.rows), space.n_var))
-    for place, (index, options) in enumerate(zip(columns.variables, schema.options, strict=True)):
-        if options:
+    X = np.empty((len(sheet.rows), len(problem.variables)))
+    for place, (index, variable) in enumerate(
+        zip(columns.variables, problem.variables, strict=True)
+    ):
+        if options := list(variable.options):
             read = partial(readers[index].option, options=options, writer=writer)
             column = _read_column(sheet, index, read, misfits.causes)
         else:
-            number = partial(readers[index].coordinate, binary=binary[place], writer=writer)
+            binary = variable.integer and variable.low >= 0 and variable.high <= 1
+            number = partial(readers[index].coordinate, binary=binary, writer=writer)
             column = _read_column(sheet, index, number, misfits.causes)
+            column = [value if value is None else variable.number(value) for value in column]
         for row, value in enumerate(column):
             if value is None and row not in misfits.causes:
                 misfits.add(row, index, options)
@@ -163,9 +161,9 @@ def _read_variables(
 
 
 def _read_outputs(
-    sheet: Sheet, columns: Columns, schema: Schema, readers: dict[int, CellReader]
+    sheet: Sheet, columns: Columns, problem: Description, readers: dict[int, CellReader]
 ) -> tuple[Array, Array]:
-    n_obj, names = schema.outputs.n_obj, schema.output_names
+    n_obj, names = problem.outputs.n_obj, problem.outputs.names
     values = np.full((len(sheet.rows), len(names)), np.nan)
     given = np.zeros(values.shape, dtype=bool)
     for place, index in enumerate(columns.outputs):

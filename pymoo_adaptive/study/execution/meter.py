@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ...adapter.populations import outputs_of
+from ...adapter.description import outputs_of
 from ...core.points import Points
 from ...core.space import Array
 from ...methods.parts.pareto import Archive

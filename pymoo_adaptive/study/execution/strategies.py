@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from ...adapter.description import variables_of
 from ...adapter.start import warm_start
-from ...adapter.variables import variables_of
 from ...algorithm import MethodAlgorithm
+from ...core.description import Variables
 from ...core.front_end import FrontEnd
 from ...core.method import Method
 from ...core.points import Outputs
@@ -43,27 +45,33 @@ def check_strategy(name: str, strategy: Any, problems: Mapping[str, Problem]) ->
                 "a function that runs it, as deap_adaptive.baselines.Loop(main)."
             )
     for title, problem in problems.items():
-        if conflict := _conflict(strategy, variables_of(problem).space(strategy.bounded)):
+        if conflict := _conflict(strategy._variables, variables_of(problem)):
             raise ValueError(
                 f"The strategy {name!r} does not fit the problem {title!r}: {conflict}"
             )
 
 
-def _conflict(strategy: Any, space: Space) -> str:
-    own = strategy._space
+def _conflict(own: Variables, variables: Variables) -> str:
+    """A strategy of plain reals takes the problem's kinds of variable."""
     advice = "Make them agree, or use the class from pymoo_adaptive, which fits any problem."
-    if own.n_var != space.n_var:
-        return f"it has size={own.n_var}, and the problem has {space.n_var} variables. {advice}"
+    if len(own) != len(variables):
+        return f"it has size={len(own)}, and the problem has {len(variables)} variables. {advice}"
     for mask, kind in _DECLARED_BY.items():
-        ours, theirs = getattr(own, mask), getattr(space, mask)
-        if np.any(getattr(strategy, mask)) and (ours != theirs).any():
+        ours, theirs = ([bool(getattr(v, mask)) for v in side] for side in (own, variables))
+        if any(getattr(v, mask) and not v.indexed for v in own) and ours != theirs:
             return (
-                f"it has {mask}={ours.tolist()}, and the problem has {theirs.tolist()}. Every "
-                f"algorithm searches the problem's variables, so declare each {kind} in its vars."
+                f"it has {mask}={ours}, and the problem has {theirs}. Every algorithm searches "
+                f"the problem's variables, so declare each {kind} in its vars."
             )
-    for bound, ours, theirs in [("low", own.low, space.low), ("up", own.high, space.high)]:
-        for i in np.flatnonzero(ours != theirs):
-            return f"variable {i} has {bound}={ours[i]}, and {theirs[i]} in the problem. {advice}"
+    spaces = own.space(True), variables.space(True)
+    for i, (variable, other) in enumerate(zip(own, variables, strict=True)):
+        steps = map(variable.value, range(int(own.high[i]) + 1)) if variable.indexed else None
+        if steps and list(islice(steps, len(other.options) + 1)) != other.options:
+            return f"variable {i} has a step, so declare it as an Ordinal of the same values."
+        for bound, name in (("low", "low"), ("high", "up")):
+            mine, its = (getattr(space, bound)[i] for space in spaces)
+            if mine != its:
+                return f"variable {i} has {name}={mine}, and {its} in the problem. {advice}"
     return ""
 
 
@@ -91,5 +99,8 @@ class StrategyAlgorithm(MethodAlgorithm):
         start = self.sampling
         if not is_table(start):
             # An individual's fitness need not be that of this problem, so only its point counts.
-            start = self._variables.to_pymoo(np.atleast_2d(as_numbers("sampling", start)))
-        warm_start(self._search, start, self.problem, self._variables)
+            rows = np.atleast_2d(as_numbers("sampling", start))
+            start = self._variables.to_points(
+                self._strategy._variables.from_points("sampling", rows)
+            )
+        warm_start(self._search, start, self.problem)

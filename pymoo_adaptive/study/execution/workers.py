@@ -1,5 +1,6 @@
 """Spread runs over local processes or an executor."""
 
+import pickle
 import random
 import sys
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from ...adapter.copies import WholeProblem, uses
+from ...running.parcel import packed
 from .messages import say
 from .run import Cell, RunRecord, RunSettings, failure, run
 
@@ -26,7 +28,7 @@ def execute(tasks: dict[Cell, RunSettings], n_jobs: int, executor: Any) -> Finis
         yield from (
             _on_local_cores(sent, n_jobs) if executor is None else _on_executor(sent, executor)
         )
-    yield from (_run_cell(cell, task) for cell, task in tasks.items() if cell not in sent)
+    yield from ((cell, run(task)) for cell, task in tasks.items() if cell not in sent)
 
 
 def _those_that_can_leave(tasks: dict[Cell, RunSettings], executor: Any) -> dict[Cell, RunSettings]:
@@ -39,20 +41,18 @@ def _those_that_can_leave(tasks: dict[Cell, RunSettings], executor: Any) -> dict
 
 
 def _obstacle(task: RunSettings, executor: Any) -> str | None:
-    import cloudpickle
-
     if isinstance(executor, ThreadPoolExecutor):
         # Runs that fill the pool would wait for ever for their own evaluations.
         return "the problem needs the executor itself." if uses(task.problem, executor) else None
     try:
-        cloudpickle.dumps(_packed(task))
+        _packed(task)
     except Exception as error:
         return f"it cannot be sent to a worker ({error})."
     return None
 
 
-def _packed(task: RunSettings) -> WholeProblem:
-    return WholeProblem(task, task.problem)
+def _packed(task: RunSettings) -> bytes:
+    return packed(WholeProblem(task, task.problem, with_dropped=True))
 
 
 def _on_local_cores(tasks: dict[Cell, RunSettings], n_jobs: int) -> Finished:
@@ -63,7 +63,7 @@ def _on_local_cores(tasks: dict[Cell, RunSettings], n_jobs: int) -> Finished:
     def in_parallel(cells: list[Cell]) -> Finished:
         parallel = Parallel(n_jobs, "loky", return_as="generator_unordered", batch_size=1)
         for cell, record in parallel(
-            delayed(_run_cell)(cell, _packed(tasks[cell])) for cell in cells
+            delayed(_run_packed_cell)(cell, _packed(tasks[cell])) for cell in cells
         ):
             del left[cell]
             yield cell, record
@@ -82,8 +82,6 @@ def _on_local_cores(tasks: dict[Cell, RunSettings], n_jobs: int) -> Finished:
 
 
 def _on_executor(tasks: dict[Cell, RunSettings], executor: Any) -> Finished:
-    import cloudpickle
-
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     futures = {}
@@ -92,8 +90,7 @@ def _on_executor(tasks: dict[Cell, RunSettings], executor: Any) -> Finished:
             if isinstance(executor, ThreadPoolExecutor):
                 futures[executor.submit(run, task)] = cell
             else:
-                # pymoo's operators hold local functions, which a process pool could not pickle.
-                futures[executor.submit(_run_pickled, cloudpickle.dumps(_packed(task)))] = cell
+                futures[executor.submit(_run_packed, _packed(task))] = cell
         for future in as_completed(futures):
             error = future.exception()
             if isinstance(error, BrokenExecutor):
@@ -104,15 +101,13 @@ def _on_executor(tasks: dict[Cell, RunSettings], executor: Any) -> Finished:
             future.cancel()
 
 
-def _run_cell(cell: Cell, task: RunSettings) -> tuple[Cell, RunRecord]:
-    return cell, run(task)
+def _run_packed_cell(cell: Cell, task: bytes) -> tuple[Cell, RunRecord]:
+    return cell, _run_packed(task)
 
 
-def _run_pickled(payload: bytes) -> RunRecord:
-    import cloudpickle
-
+def _run_packed(payload: bytes) -> RunRecord:
     with _dask_draws_apart():
-        return run(cloudpickle.loads(payload))
+        return run(pickle.loads(payload))
 
 
 @contextmanager

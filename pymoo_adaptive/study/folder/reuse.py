@@ -7,18 +7,12 @@ from ...identity.reads import is_library
 from ..execution.messages import say
 from ..execution.run import RunRecord, RunSettings
 from .first_fingerprint import first_fingerprint
-from .probe import StoredRuns, is_nearly_free, still_holds
+from .probe import is_nearly_free, still_holds
 from .store import Cell, Identities, Plan, Store
 
 Name = tuple[str, str]  # "problems" or "algorithms", and the user's name
 _INHERITED = "they were stored by release 0.1.0, whose fingerprints miss some data"
-_CORRECTED = {
-    "BeeColony",
-    "HybridSurrogatePSO",
-    "OUPS",
-    "ParticleSwarm",
-    "PredatorPSO",
-}  # since then
+_CORRECTED_SINCE = {"BeeColony", "HybridSurrogatePSO", "OUPS", "ParticleSwarm", "PredatorPSO"}
 
 
 class Reused(NamedTuple):
@@ -54,8 +48,9 @@ class Folder:
         for problem in self._plan.problems:
             cells = [cell for cell in records if cell[0] == problem]
             found = {cell: self._doubt(cell, 0, records[cell]) for cell in cells}
-            doubted = [cell for cell in cells if found[cell] or recheck]
-            holds = _check([(self._tasks[cell], records[cell]) for cell in doubted], recheck)
+            doubted = [(self._tasks[c], records[c]) for c in cells if found[c] or recheck]
+            affordable = doubted and (is_nearly_free(doubted) if recheck is None else recheck)
+            holds = still_holds(doubted, max(found.values()) or "recheck") if affordable else None
             if holds is False:
                 self._start_afresh(("problems", problem))
                 records = {cell: r for cell, r in records.items() if cell[0] != problem}
@@ -90,7 +85,7 @@ class Folder:
             if not index:
                 return _INHERITED
             ours = [c for c in type(self._members[name]).mro() if is_library(c.__module__)]
-            corrected = any(kind.__name__ in _CORRECTED for kind in ours)
+            corrected = any(kind.__name__ in _CORRECTED_SINCE for kind in ours)
             return f"{name[1]!r} has been corrected since release 0.1.0" if corrected else ""
         if record["code"][index] != self._code[name]:
             return f"the code of {name[1]!r} has changed"
@@ -134,12 +129,6 @@ class Folder:
                 " the problems at a few points, or another version to run all again."
             )
         say(message)
-
-
-def _check(stored: StoredRuns, recheck: bool | None) -> bool | None:
-    if stored and (is_nearly_free(stored) if recheck is None else recheck):
-        return still_holds(stored)
-    return None
 
 
 def _known(identities: Identities, name: Name) -> dict[str, str]:
