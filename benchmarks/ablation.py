@@ -47,7 +47,7 @@ class _SearchWithout(AdaptiveSearchMethod):
 
 
 class _GroupSearchWithout(_SearchWithout):
-    opening, has_pilots = GroupSearch.opening, GroupSearch.has_pilots
+    opening, has_initial_runs = GroupSearch.opening, GroupSearch.has_initial_runs
 
 
 @dataclass(eq=False, kw_only=True)
@@ -66,7 +66,8 @@ class _SurrogateWithout(AdaptiveSurrogateSearchMethod):
     def shares(self) -> np.ndarray:
         if self.without == "feedback":
             return np.array([not self.region.has_converged, 1.0, 1.0])
-        return super().shares() * [name != self.without for name in ("quadratic", "RBF", "probes")]
+        strategies = ("quadratic", "RBF", "mutation")
+        return super().shares() * [name != self.without for name in strategies]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -87,19 +88,19 @@ class _FrontWithout(AdaptiveMOPSOMethod):
         crowding = self.without == "hypervolume"
         return Archive(empty, self.archive_size) if crowding else super().new_record(empty)
 
-    def plan_trips(self) -> None:
-        if self.without != "scouts":
-            super().plan_trips()
+    def plan_subproblems(self) -> None:
+        if self.without != "subproblems":
+            super().plan_subproblems()
 
     def relaxed_share(self) -> float:
         return super().relaxed_share() * (self.without != "relaxed swarm")
 
-    def relaxed_trip_share(self) -> float:
-        return super().relaxed_trip_share() * (self.without != "relaxed trip")
+    def relaxed_subproblem_share(self) -> float:
+        return super().relaxed_subproblem_share() * (self.without != "relaxed subproblem")
 
-    def plan_foray(self) -> None:
-        if self.without != "forays":
-            super().plan_foray()
+    def plan_restart(self) -> None:
+        if self.without != "restarts":
+            super().plan_restart()
 
 
 @dataclass(eq=False, kw_only=True)

@@ -271,7 +271,7 @@ def unplanned(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["scouts", "forays", "relaxed trip", "relaxed swarm"]
+    parts = ["subproblems", "restarts", "relaxed subproblem", "relaxed swarm"]
     parts += ["difference", "exchange", "mutation"]
     algorithms = ["AdaptiveMOPSO", *(f"without {part}" for part in parts)]
     runs = measure(

@@ -55,7 +55,7 @@ def beside_dycors(command: Command) -> None:
 
 
 def ablation(command: Command) -> None:
-    parts = ["trend", "quadratic", "RBF", "probes", "feedback"]
+    parts = ["trend", "quadratic", "RBF", "mutation", "feedback"]
     algorithms = OURS | {f"without {part}": SurrogateWithout(without=part) for part in parts}
     runs = errors(command, algorithms, bbob_names(10, 9 if command.full else 5), 200)
     columns = {"BBOB, share of targets": gains(runs, "share", NAME)}

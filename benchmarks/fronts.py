@@ -128,7 +128,7 @@ def _seconds(problem: Any, algorithm: Any, budget: int) -> float:
 
 
 def ablation(command: Command) -> None:
-    parts = ["scouts", "hypervolume", "difference", "exchange", "mutation"]
+    parts = ["subproblems", "hypervolume", "difference", "exchange", "mutation"]
     variants = {f"without {part}": FrontWithout(without=part) for part in parts}
     study = run(command, OURS | variants, seeds=1)
     volumes = medians(study).clip(lower=0)

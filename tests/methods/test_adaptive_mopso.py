@@ -54,7 +54,7 @@ def test_a_short_run_does_not_collapse_on_a_concave_front(seed):
     assert IGDPlus(problem.pareto_front())(result.F) < 0.05
 
 
-def test_an_extended_run_scouts_past_the_local_fronts():
+def test_an_extended_run_gets_past_the_local_fronts():
     problem = get_problem("zdt4")
     short = minimize(problem, AdaptiveMOPSO(), ("n_eval", 400), seed=1)
     result = short.algorithm.extend(("n_eval", 20_000)).run()

@@ -150,7 +150,7 @@ def test_a_limit_on_time_is_planned_for_from_the_first_batch():
     batch.set("F", problem.evaluate(batch.get("X")))
     searcher.start_time -= 18  # a two-hundredth of the hour
     searcher.tell(batch)
-    assert searcher._search.method.share == pytest.approx(200 * len(batch), rel=0.3)
+    assert searcher._search.method.round_budget == pytest.approx(200 * len(batch), rel=0.3)
 
 
 def test_a_group_moves_only_its_own_variables():

@@ -7,12 +7,12 @@ from pymoo.problems import get_problem
 
 from pymoo_adaptive import AdaptiveSurrogateSearch
 from pymoo_adaptive.methods.adaptive.surrogate.method import (
-    PROBE,
+    MUTATION,
     QUADRATIC,
     RBF,
     AdaptiveSurrogateSearchMethod,
 )
-from pymoo_adaptive.methods.adaptive.surrogate.subproblem import ball_step
+from pymoo_adaptive.methods.adaptive.surrogate.steps import ball_step
 from pymoo_adaptive.methods.adaptive.surrogate.trend import Trend, step_to_bottom
 from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 from tests.support import Objective, Watched, bowl, points, started
@@ -43,8 +43,8 @@ def test_the_ball_step_is_nearly_the_best_in_the_ball(seed):
     assert values[0] < 0.8 * values.min()
 
 
-@pytest.mark.parametrize("winner", [QUADRATIC, RBF, PROBE])
-def test_evaluations_go_to_the_adviser_that_gains(winner):
+@pytest.mark.parametrize("winner", [QUADRATIC, RBF, MUTATION])
+def test_evaluations_go_to_the_infill_strategy_that_gains(winner):
     x = np.random.default_rng(0).random((9, 2))
     method = started(AdaptiveSurrogateSearchMethod(n_offsprings=3), points(x[:6], np.arange(1, 7)))
     method.counts = np.ones(3, dtype=int)

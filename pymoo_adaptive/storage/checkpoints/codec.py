@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.method import Method
+from ...methods.parts.renamed import RenamedAttributes
 from . import pickles
 from .names import STATE_CLASSES, class_path, listed_class, listed_name, users_class
 
@@ -196,11 +197,18 @@ def revived(value: Any, made: dict[int, Any]) -> Any:
             result = cls(state) if issubclass(cls, Enum) else cls(*state)
         else:
             result = object.__new__(cls)
-            vars(result).update(state)
+            set_state(result, state)
     else:
         return value
     made[id(value)] = result
     return result
+
+
+def set_state(instance: Any, state: dict[str, Any]) -> None:
+    if isinstance(instance, RenamedAttributes):
+        instance.__setstate__(state)
+    else:
+        vars(instance).update(state)
 
 
 def _generator(state: dict[str, Any]) -> np.random.Generator:

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from ..checkpoints.codec import revived
+from ..checkpoints.codec import revived, set_state
 from ..checkpoints.layers import revision_of
 from ..checkpoints.names import listed_class
 from .format1 import REVISION, UPGRADED, upgrade_state
@@ -18,9 +18,9 @@ class _Arriving:
         name, before = self.listed, dict(state)
         upgrade_state(name, state)
         changed = {key: value for key, value in state.items() if value is not before.get(key)}
-        vars(self).update(state | revived(changed, {}))
         arrived: Any = self
         arrived.__class__ = listed_class(name)
+        set_state(arrived, state | revived(changed, {}))
         if name == "search" and revision_of(arrived) != REVISION:
             arrived.used_up = True
             warnings.warn(

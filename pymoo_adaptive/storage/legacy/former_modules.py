@@ -10,6 +10,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+from .renamed_classes import RENAMED
+
 # The classes of earlier releases, with the names under which they are listed today.
 _IN_METHODS = {
     "search:Search": "search",
@@ -73,7 +75,7 @@ _MOVED = {
     "deap_adaptive.start": "deap_adaptive.adapter.start",
 }
 _PACKAGES = {"pymoo_adaptive.methods.adaptive_surrogate"}
-_MODULES = {*(path.partition(":")[0] for path in FORMER_PATHS), *_MOVED, *_PACKAGES}
+_MODULES = {*(path.partition(":")[0] for path in FORMER_PATHS | RENAMED), *_MOVED, *_PACKAGES}
 
 
 def former_attribute(module: str, attribute: str) -> Any:
@@ -81,6 +83,10 @@ def former_attribute(module: str, attribute: str) -> Any:
         from .arrivals import arriving_class
 
         return arriving_class(name)
+    if name := RENAMED.get(f"{module}:{attribute}"):
+        from ..checkpoints.names import listed_class
+
+        return listed_class(name)
     if module in _MOVED and not attribute.startswith("__"):
         return getattr(import_module(_MOVED[module]), attribute)
     raise AttributeError(f"module {module!r} has no attribute {attribute!r}")

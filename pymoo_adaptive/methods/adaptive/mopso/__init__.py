@@ -1,1 +1,1 @@
-"""`AdaptiveMOPSO`: scouts that find the front, and the moves that spread along it."""
+"""`AdaptiveMOPSO`: scalarised subproblems that locate the front, and moves along it."""

@@ -1,4 +1,4 @@
-"""`AdaptiveMOPSO`: scouts find the front, while a swarm spreads along what is known of it."""
+"""`AdaptiveMOPSO`: scalarised subproblems locate the front, while a swarm spreads along it."""
 
 from dataclasses import KW_ONLY, dataclass
 
@@ -16,21 +16,21 @@ from pymoo_adaptive.methods.parts.pareto import best_by_rank_and_crowding
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
 from . import settings
-from .scouts import RelaxedTrip, Scout, Trip
 from .screening import promising
 from .spreading import Spreading
+from .subproblems import RelaxedSubproblem, Subproblem, SubproblemSolver
 
-_TRIPS = 10**6  # a scout's ticket times this, plus its trip's number, is the swarm's ticket
+_STRIDE = 10**6  # a solver's ticket times this, plus its subproblem's number, is the swarm's ticket
 
 
 @dataclass(eq=False)
 class AdaptiveMOPSOParameters(FrontParameters):
-    """The default for several objectives: scouts find the front, and a swarm spreads along it.
+    """The default for several objectives: subproblems locate the front, and a swarm covers it.
 
     Use it for two or more objectives, with or without constraints. About 40% of the budget goes
     to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
     fronts. Meanwhile and afterwards the swarm spreads, and the archive is thinned for hypervolume.
-    With one worker the scouts are partly sequential, with batches of a few points.
+    With one worker those searches are partly sequential, with batches of a few points.
 
     Parameters
     ----------
@@ -53,14 +53,14 @@ class AdaptiveMOPSOParameters(FrontParameters):
 
 
 class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMethod):
-    """`trips` are under way, at the `pace` of their share of the evaluations.
+    """The `subproblems` that are being solved get the `solvers_share` of the evaluations.
 
     `arrived` are the results that the swarm has yet to select from. Under constraints a second,
     `relaxed` swarm ignores them, and finds pieces of the front from beyond (Tian et al., 2021).
-    It has the best point of the relaxed trip, which is `pushed`.
+    It has the best point of the relaxed subproblem, which is `pushed`.
     """
 
-    state_revision = 2 + Scout.state_revision
+    state_revision = 2 + SubproblemSolver.state_revision
 
     @property
     def size(self) -> int:
@@ -92,8 +92,8 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         early = self.spent < settings.RELAXED_UNTIL * self.budget
         return settings.RELAXED_SHARE * (early and len(self.relaxed) >= settings.RELAXED_LEAST_SIZE)
 
-    def relaxed_trip_share(self) -> float:
-        return settings.RELAXED_TRIP_SHARE * bool(self.first.constraints.size)
+    def relaxed_subproblem_share(self) -> float:
+        return settings.RELAXED_SUBPROBLEM_SHARE * bool(self.first.constraints.size)
 
     def start(self, points: Points) -> None:
         self.population = points[best_by_rank_and_crowding(points, min(self.size, len(points)))]
@@ -102,50 +102,50 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         span = np.median(np.abs(F - F[0]), axis=0)
         self.origin, self.span = F.min(axis=0), np.where(span > 1e-300, span, 1)
         self.spent, self.planned_for = len(points), 0.0
-        self.trips: list[Trip] = []
-        self.n_trips, self.pace, self.owed = 0, 0.0, 0.0
-        self.turn: Trip | None = None  # whose batch is open, with one worker
+        self.subproblems: list[Subproblem] = []
+        self.n_subproblems, self.solvers_share, self.owed = 0, 0.0, 0.0
+        self.active: Subproblem | None = None  # whose batch is open, with one worker
         self.arrived: list[Points] = []
         self.relaxed = self.pushed = self.first[:0]
 
-    def plan_trips(self) -> None:
-        """One trip to the middle and a short one to each end.
+    def plan_subproblems(self) -> None:
+        """One subproblem for the middle of the front, and one with a smaller budget for each end.
 
         Alone, the middle's point could dominate all others and leave the swarm nowhere to spread.
         """
         n_obj, dims = len(self.span), self.space.dims
         new, self.planned_for = self.budget - self.planned_for, self.budget
-        share = settings.SCREENING_SCOUTING_SHARE if self.screens else settings.SCOUTING_SHARE
-        budget, least = share * new, settings.TRIP_MIN_PER_VARIABLE * dims
-        if budget < least * max(settings.MIN_TRIPS_AFFORDED, n_obj):
+        share = settings.SCREENING_MIDDLE_SHARE if self.screens else settings.MIDDLE_SHARE
+        budget, least = share * new, settings.SUBPROBLEM_MIN_PER_VARIABLE * dims
+        if budget < least * max(settings.MIN_SUBPROBLEMS_AFFORDED, n_obj):
             return
-        to_middle = min(budget, settings.MIDDLE_TRIP_MAX_PER_VARIABLE * dims)
+        to_middle = min(budget, settings.MIDDLE_MAX_PER_VARIABLE * dims)
         to_end = budget / settings.MIDDLE_TO_ENDS_RATIO / n_obj
-        to_end = float(np.clip(to_end, least, settings.END_TRIP_MAX_PER_VARIABLE * dims))
-        if relaxed := self.relaxed_trip_share() * to_middle:
-            self._set_out(1 / self.span, self.population, relaxed, False, RelaxedTrip)
+        to_end = float(np.clip(to_end, least, settings.END_MAX_PER_VARIABLE * dims))
+        if relaxed := self.relaxed_subproblem_share() * to_middle:
+            self._add(RelaxedSubproblem, 1 / self.span, self.population, relaxed, False)
             to_middle -= relaxed
-        self._set_out(1 / self.span, self.population, to_middle, False)
+        self._add(Subproblem, 1 / self.span, self.population, to_middle, False)
         for weights in settings.BASE_WEIGHT + np.eye(n_obj):
-            self._set_out(weights / self.span, self.population, to_end, False)
-        needed = sum(trip.scout.budget for trip in self.trips) / (settings.SCOUTS_BACK_BY * new)
-        self.pace = float(np.clip(needed, *settings.SCOUTS_PACE))
+            self._add(Subproblem, weights / self.span, self.population, to_end, False)
+        needed = sum(s.solver.budget for s in self.subproblems) / (settings.SOLVERS_DONE_BY * new)
+        self.solvers_share = float(np.clip(needed, *settings.SOLVERS_SHARE))
 
-    def plan_foray(self) -> None:
+    def plan_restart(self) -> None:
         """Constraints cut a front into pieces that no small move joins, so look for others."""
-        budget = settings.FORAY_PER_VARIABLE * self.space.dims
-        useful = self.first.constraints.size and budget < settings.FORAYS_SHARE * self.budget / 2
-        useful = useful and self.n_trips < settings.TRIPS_PER_VARIABLE * self.space.dims
-        if useful and self.spent < settings.FORAYS_UNTIL * self.budget:
+        budget = settings.RESTART_PER_VARIABLE * self.space.dims
+        useful = self.first.constraints.size and budget < settings.RESTARTS_SHARE * self.budget / 2
+        useful = useful and self.n_subproblems < settings.SUBPROBLEMS_PER_VARIABLE * self.space.dims
+        if useful and self.spent < settings.RESTARTS_UNTIL * self.budget:
             archive, n_obj = self.record.points, len(self.span)
             extent = np.ptp(archive.F / 2, axis=0)
-            weights = self.rng.dirichlet(np.full(n_obj, settings.FORAY_CONCENTRATION))
+            weights = self.rng.dirichlet(np.full(n_obj, settings.RESTART_CONCENTRATION))
             weights = (settings.BASE_WEIGHT + weights) / np.maximum(extent, 0.1 * self.span)
             starts = self.first[~self.first.failed]
-            if len(self.pushed) and self.rng.random() < settings.FORAYS_FROM_RELAXED:
+            if len(self.pushed) and self.rng.random() < settings.RESTARTS_FROM_RELAXED:
                 starts = self.pushed
-            self._set_out(weights, starts[[self._least_familiar(starts)]], budget, True)
-            self.pace = settings.FORAYS_SHARE
+            self._add(Subproblem, weights, starts[[self._least_familiar(starts)]], budget, True)
+            self.solvers_share = settings.RESTARTS_SHARE
 
     def _least_familiar(self, starts: Points) -> int:
         """Of two random starts, the one further from the front's points."""
@@ -153,35 +153,35 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         gaps = Anchors(self.record.points.x).squared_distances(starts.x[rows]).min(axis=1)
         return int(rows[gaps.argmax()])
 
-    def _set_out(
-        self, weights: Array, start: Points, budget: float, is_short: bool, kind: type[Trip] = Trip
+    def _add(
+        self, kind: type[Subproblem], weights: Array, start: Points, budget: float, is_short: bool
     ) -> None:
-        trip = kind(self.n_trips % _TRIPS, self.origin, weights, is_short)
-        growth = settings.WIDE_TRIP_GROWTH if self.workers > 1 else 1
-        trip.set_out(self.space, self.rng, start, growth * budget)
-        trip.owed = self.owed * is_short
-        self.trips.append(trip)
-        self.n_trips += 1
+        subproblem = kind(self.n_subproblems % _STRIDE, self.origin, weights, is_short)
+        growth = settings.PARALLEL_GROWTH if self.workers > 1 else 1
+        subproblem.begin(self.space, self.rng, start, growth * budget)
+        subproblem.owed = self.owed * is_short
+        self.subproblems.append(subproblem)
+        self.n_subproblems += 1
 
     def _plan(self) -> None:
-        if self.trips:  # a foray takes over what the last one was owed, or had overdrawn
-            self.owed = self.trips[-1].owed - 1
-        for trip in self.trips:
-            if isinstance(trip, RelaxedTrip):
-                self.pushed = trip.best
-        self.trips = [trip for trip in self.trips if not trip.is_over]
+        if self.subproblems:  # a restart takes over what the last one was owed, or had overdrawn
+            self.owed = self.subproblems[-1].owed - 1
+        for subproblem in self.subproblems:
+            if isinstance(subproblem, RelaxedSubproblem):
+                self.pushed = subproblem.best
+        self.subproblems = [s for s in self.subproblems if not s.is_over]
         # A run that was too short to find the front gets another try once it is extended.
-        if self.budget > settings.SCOUT_AGAIN_GROWTH * self.planned_for:
-            self.plan_trips()
-        if not self.trips:
-            self.plan_foray()
+        if self.budget > settings.SOLVE_AGAIN_GROWTH * self.planned_for:
+            self.plan_subproblems()
+        if not self.subproblems:
+            self.plan_restart()
 
     def _share_out(self, n: int) -> list[float]:
-        """Credit the trips with their shares of `n` evaluations, and return those shares."""
-        total = sum(trip.scout.budget for trip in self.trips)
-        shares = [self.pace * trip.scout.budget / total for trip in self.trips]
-        for trip, share in zip(self.trips, shares, strict=True):
-            trip.owed += share * n
+        """Credit the subproblems with their shares of `n` evaluations, and return those shares."""
+        total = sum(s.solver.budget for s in self.subproblems)
+        shares = [self.solvers_share * s.solver.budget / total for s in self.subproblems]
+        for subproblem, share in zip(self.subproblems, shares, strict=True):
+            subproblem.owed += share * n
         return shares
 
     def _spread(self, m: int) -> Proposal:
@@ -207,21 +207,21 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
 
     def propose_alone(self) -> Proposal:
         self._plan()
-        self.turn = max(self.trips, key=lambda trip: trip.owed, default=None)
-        if self.turn is not None and self.turn.owed >= 0:
-            return self.turn.scout.propose()
-        self.turn = None
+        self.active = max(self.subproblems, key=lambda s: s.owed, default=None)
+        if self.active is not None and self.active.owed >= 0:
+            return self.active.solver.propose()
+        self.active = None
         if self.arrived:
             self._select()
         return self._spread(self.n_offsprings or self.size)
 
     def learn_alone(self, points: Points) -> int:
         self._share_out(len(points))
-        if self.turn is not None:
-            self.turn.owed -= len(points)
-            self.turn.learn(points)
-        self.arrived = [points]  # of a scout's other points, the archive has those that matter
-        if self.turn is None:
+        if self.active is not None:
+            self.active.owed -= len(points)
+            self.active.learn(points)
+        self.arrived = [points]  # of a solver's other points, the archive has those that matter
+        if self.active is None:
             self._select()
         self.spent += len(points)
         return self.count_generations(len(points))
@@ -230,21 +230,22 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         self._plan()
         rows: list[Array] = []
         tickets: list[int] = []
-        for trip, share in zip(self.trips, self._share_out(n), strict=True):
-            if (size := min(int(trip.owed), n - len(tickets))) > 0:
-                trip.owed -= size
-                trip.scout.workers = max(round(share * self.workers), 1)
-                x, own = trip.scout.propose_more(size, pending)
+        for subproblem, share in zip(self.subproblems, self._share_out(n), strict=True):
+            if (size := min(int(subproblem.owed), n - len(tickets))) > 0:
+                subproblem.owed -= size
+                subproblem.solver.workers = max(round(share * self.workers), 1)
+                x, own = subproblem.solver.propose_more(size, pending)
                 rows.append(x)
-                tickets += [trip.number + _TRIPS * ticket for ticket in own]
+                tickets += [subproblem.number + _STRIDE * ticket for ticket in own]
         if rest := n - len(tickets):
             rows.append(self._spread(rest)[1])
         return np.concatenate(rows), tickets + [NO_TICKET] * rest
 
     def learn_some(self, points: Points, tickets: list[int]) -> int:
-        for trip in self.trips:
-            if rows := [k for k, t in enumerate(tickets) if t >= 0 and t % _TRIPS == trip.number]:
-                trip.learn(points[rows], [tickets[row] // _TRIPS for row in rows])
+        for subproblem in self.subproblems:
+            rows = [k for k, t in enumerate(tickets) if t >= 0 and t % _STRIDE == subproblem.number]
+            if rows:
+                subproblem.learn(points[rows], [tickets[row] // _STRIDE for row in rows])
         self.arrived.append(points)
         if sum(map(len, self.arrived)) * settings.SELECTIONS_PER_GENERATION >= self.size:
             self._select()

@@ -16,38 +16,38 @@ SCREENING_POINTS = 120  # the latest, from which the model learns beside the swa
 SCREENED_SHARE = 0.8
 SCREENED_FROM = 6  # further candidates for each
 
-# The first trips
+# The first subproblems
 
-SCOUTING_SHARE = 0.3  # of the budget, for the trip to the middle of the front
-SCREENING_SCOUTING_SHARE = 0.12  # the same, on a budget that is screened
-MIDDLE_TO_ENDS_RATIO = 3  # the trips to the ends together get that share divided by this
-TRIP_MIN_PER_VARIABLE = 5
-MIDDLE_TRIP_MAX_PER_VARIABLE = 600
-END_TRIP_MAX_PER_VARIABLE = 150
+MIDDLE_SHARE = 0.3  # of the budget, for the subproblem in the middle of the front
+SCREENING_MIDDLE_SHARE = 0.12  # the same, on a budget that is screened
+MIDDLE_TO_ENDS_RATIO = 3  # the subproblems at the ends together get that share divided by this
+SUBPROBLEM_MIN_PER_VARIABLE = 5
+MIDDLE_MAX_PER_VARIABLE = 600
+END_MAX_PER_VARIABLE = 150
 BASE_WEIGHT = 0.01  # on every objective, so that the end found is not dominated
-MIN_TRIPS_AFFORDED = 3  # no scouting unless the share pays for this many shortest trips
-COORDINATE_MAX_SHARE = 0.8  # of a trip, for coordinate search
-SCOUT_AGAIN_GROWTH = 3  # the factor by which the budget must grow for more of them
-WIDE_TRIP_GROWTH = 1.3  # with several workers a scout needs more evaluations for the same gain
-SCOUTS_PACE = (0.6, 0.85)  # their share of the evaluations while under way, least and most,
-SCOUTS_BACK_BY = 0.45  # so as to be back by this share of the budget
+MIN_SUBPROBLEMS_AFFORDED = 3  # none is solved unless the share pays for this many of the smallest
+COORDINATE_MAX_SHARE = 0.8  # of a solver's budget, for coordinate search
+SOLVE_AGAIN_GROWTH = 3  # the factor by which the budget must grow for more of them
+PARALLEL_GROWTH = 1.3  # with several workers a solver needs more evaluations for the same gain
+SOLVERS_SHARE = (0.6, 0.85)  # of the evaluations while they run, least and most,
+SOLVERS_DONE_BY = 0.45  # so as to be done by this share of the budget
 
-# Forays: short trips from random places, under constraints
+# Restarts under constraints: SQP from random points, on subproblems with random weights
 
-FORAYS_SHARE = 0.4  # of the evaluations
-FORAYS_UNTIL = 0.7  # of the budget
-TRIPS_PER_VARIABLE = 4  # after this many in all, no further foray sets out
-FORAY_PER_VARIABLE = 15
-FORAY_CONCENTRATION = 0.4  # of the weights. Below 1 they favour the ends
+RESTARTS_SHARE = 0.4  # of the evaluations
+RESTARTS_UNTIL = 0.7  # of the budget
+SUBPROBLEMS_PER_VARIABLE = 4  # after this many in all, no further restart begins
+RESTART_PER_VARIABLE = 15
+RESTART_CONCENTRATION = 0.4  # of the weights. Below 1 they favour the ends
 
 # Ignoring the constraints
 
-RELAXED_TRIP_SHARE = 0.5  # of the budget for the trip to the middle
+RELAXED_SUBPROBLEM_SHARE = 0.5  # of the budget for the middle subproblem
 RELAXED_SIZE = 0.5  # of the swarm's
 RELAXED_LEAST_SIZE = 4
 RELAXED_SHARE = 0.3  # of the moves, for the relaxed swarm,
 RELAXED_UNTIL = 0.7  # up to this share of the budget
-FORAYS_FROM_RELAXED = 0.5  # the chance that a foray starts where the relaxed trip ended
+RESTARTS_FROM_RELAXED = 0.5  # the chance that a restart begins at the relaxed subproblem's best
 
 # The moves
 

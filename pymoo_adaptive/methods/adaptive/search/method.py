@@ -17,12 +17,12 @@ from .coordinate import CoordinateSearch
 from .discrete import DiscreteSearch
 from .grouping import DifferentialGrouping, GroupCheck
 from .noisy import NoisySearchMethod
+from .parallel import BlockCoordinateSearch
 from .part import Part
+from .portfolio import Portfolio
 from .shade import SHADE
-from .side_by_side import SideBySide
 from .sqp import SQP
 from .subspace import SubspaceSearch
-from .wide import BlockCoordinateSearch
 
 
 class Stage(Enum):
@@ -43,18 +43,19 @@ class Stage(Enum):
 
 
 class AdaptiveSearchMethod(AdaptiveSearchBase):
-    """Runs one part at a time or, for several workers, in `lanes`.
+    """Runs one part at a time or, for several workers, a parallel `portfolio` of them.
 
-    `plan` lists the stages left in this round of the `share`. A pilot round ends at `pilot_end`.
+    `plan` lists the stages left in this round, whose shares are of the `round_budget`. If the round
+    is a short initial run, it ends after `initial_run_end` evaluations.
     """
 
     opening: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH, Stage.GROUPING)
     middle: ClassVar[tuple[Stage, ...]] = (Stage.CMAES, Stage.RESTARTS, Stage.SHADE)
     ending: ClassVar[tuple[Stage, ...]] = (Stage.SQP, Stage.COORDINATE_SEARCH)
     max_coordinate_share: ClassVar[float] = settings.COORDINATE_MAX_SHARE
-    has_pilots: ClassVar[bool] = True
-    pilot_end = math.inf
-    lanes: SideBySide | None = None
+    has_initial_runs: ClassVar[bool] = True
+    initial_run_end = math.inf
+    portfolio: Portfolio | None = None
     is_exact: bool | None = None  # whether outputs have all their digits, once SQP has probed them
 
     def suited_to(self, space: Space, outputs: Outputs) -> Method:
@@ -63,9 +64,9 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def start(self, points: Points) -> None:
         self.population = self.first = points.best(max(self.first_size(), settings.SAMPLE_KEPT))
         self.spent = len(points)
-        self.pilot_end = self._next_pilot_end()
+        self.initial_run_end = self._next_initial_run_end()
         self.plan = self._planned(*self.opening, *self.middle, *self.ending)
-        self.share = min(self.budget, self.pilot_end)
+        self.round_budget = min(self.budget, self.initial_run_end)
         self.round = 1
         self.groups: list[Array] = []
         self.hardness = np.ones(self.space.dims)
@@ -77,7 +78,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def propose_alone(self) -> Proposal:
         while self.part is None or self.part.done:
             self._follow_up()
-            if not self.plan or self.spent >= self.pilot_end:
+            if not self.plan or self.spent >= self.initial_run_end:
                 self._new_round()
             self.stage = self.plan.pop(0)
             self.part = self.new_part(self.stage)
@@ -92,27 +93,28 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         return self.count_generations(len(points))
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
-        if self.lanes is None:
-            self.lanes, self.pilot_end = SideBySide(self, self.spent, self.schedule), math.inf
-            self.plan, self.share, self.part = self._planned(*self.opening), self._left, None
-        lanes = self.lanes
+        if self.portfolio is None:
+            self.portfolio = Portfolio(self, self.spent, self.schedule)
+            self.initial_run_end = math.inf
+            self.plan, self.round_budget, self.part = self._planned(*self.opening), self._left, None
+        portfolio = self.portfolio
         # Each new basin that CMA-ES ends in is worth a scan.
-        if lanes.cmaes.done and not self.plan and lanes.planned.is_idle:
-            self.plan, self.share = self._planned(Stage.COORDINATE_SEARCH), self._left
-        early = self.space.size == np.inf and lanes.progress(self) < settings.PLANNED_LANE_FROM
-        if lanes.planned.is_idle and not early:
-            lanes.planned.part = self._next_planned()
-        return lanes.propose(self, n)
+        if portfolio.cmaes.done and not self.plan and portfolio.planned.is_idle:
+            self.plan, self.round_budget = self._planned(Stage.COORDINATE_SEARCH), self._left
+        early = self.space.size == np.inf and portfolio.progress(self) < settings.PLANNED_SLOT_FROM
+        if portfolio.planned.is_idle and not early:
+            portfolio.planned.part = self._next_planned()
+        return portfolio.propose(self, n)
 
     def learn_some(self, points: Points, tickets: list[int]) -> int:
-        if self.lanes is not None:
-            self.lanes.learn(points, tickets, self.record.points)
-            self.population = self.lanes.cmaes.held
+        if self.portfolio is not None:
+            self.portfolio.learn(points, tickets, self.record.points)
+            self.population = self.portfolio.cmaes.held
         self.spent += len(points)
         return self.count_generations(len(points))
 
     def _next_planned(self) -> Part | None:
-        """The plan's next part, leaving aside SQP, which has a lane of its own."""
+        """The plan's next part, leaving aside SQP, which has a slot of its own."""
         self._follow_up()
         self.part = None
         while self.plan and self.part is None:
@@ -126,7 +128,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         return held if held.key.min() <= best.key[0] else best + held
 
     def steering(self) -> tuple[float, float]:
-        part = self.part if self.lanes is None else self.lanes.cmaes
+        part = self.part if self.portfolio is None else self.portfolio.cmaes
         if isinstance(part, CMAES):
             return part.target, part.pressure
         if isinstance(self.part, SubspaceSearch):
@@ -152,18 +154,18 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         return builders[stage]()
 
     def group_search(self) -> "AdaptiveSearchMethod":
-        size = None if self.lanes is None else self.workers
+        size = None if self.portfolio is None else self.workers
         return GroupSearch(self.pop_size, schedule=self.schedule, n_offsprings=size)
 
     @property
     def _left(self) -> float:
         """The evaluations to plan for. A run that outlasts its budget plans for as many again."""
-        end = min(self.budget, self.pilot_end)
+        end = min(self.budget, self.initial_run_end)
         return end - self.spent if end > self.spent else self.spent
 
     @property
     def _is_ample(self) -> bool:
-        return self.share >= settings.AMPLE_PER_VARIABLE * self.space.dims
+        return self.round_budget >= settings.AMPLE_PER_VARIABLE * self.space.dims
 
     @property
     def _share_of_few_values(self) -> float:
@@ -203,51 +205,53 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
             self.plan.insert(0, Stage.RESTART_SQP if sampled else Stage.RESTART_SAMPLE)
 
     def _new_round(self) -> None:
-        opening = self.opening if self.pilot_end < math.inf else ()
-        self.pilot_end = self._next_pilot_end()
-        self.plan, self.share = self._planned(*opening, *self.middle, *self.ending), self._left
+        opening = self.opening if self.initial_run_end < math.inf else ()
+        self.initial_run_end = self._next_initial_run_end()
+        self.plan = self._planned(*opening, *self.middle, *self.ending)
+        self.round_budget = self._left
         self.round += 1
         self.first = self.first[:0]
 
-    def _next_pilot_end(self) -> float:
+    def _next_initial_run_end(self) -> float:
         """A large budget is tried in small first, so that a run that stops early has converged."""
         least = max(
-            settings.PILOT_MIN_PER_VARIABLE * self.space.dims,
-            settings.PILOT_MIN_GROWTH * self.spent,
+            settings.INITIAL_RUN_MIN_PER_VARIABLE * self.space.dims,
+            settings.INITIAL_RUN_MIN_GROWTH * self.spent,
         )
-        end, shorter = math.inf, settings.PILOT_SHARE * self.budget
-        while self.has_pilots and least <= shorter < math.inf:
-            end, shorter = shorter, settings.PILOT_SHARE * shorter
+        end, shorter = math.inf, settings.INITIAL_RUN_SHARE * self.budget
+        while self.has_initial_runs and least <= shorter < math.inf:
+            end, shorter = shorter, settings.INITIAL_RUN_SHARE * shorter
         return end
 
     def _sqp(self) -> Part | None:
         if self.descended is self.record.points:
             return None
-        allowance = settings.SQP_SHARE * self.share
+        allowance = settings.SQP_SHARE * self.round_budget
         needed = settings.SQP_LIMIT_PER_VARIABLE * self.space.dims
-        most = settings.SQP_MAX_LIMIT_SHARE * self.share
-        limit = max(settings.SQP_LIMIT_SHARE * self.share, min(needed, most))
+        most = settings.SQP_MAX_LIMIT_SHARE * self.round_budget
+        limit = max(settings.SQP_LIMIT_SHARE * self.round_budget, min(needed, most))
         return self._checked(SQP(self.space, self.rng, self.record.points, allowance, limit))
 
     def _checked(self, sqp: SQP) -> SQP:
         return sqp if self.is_exact else sqp.be_careful()
 
     def _discrete_descent(self) -> Part:
-        allowance, size = settings.DISCRETE_SHARE * self.share, self.workers if self.lanes else 1
+        allowance = settings.DISCRETE_SHARE * self.round_budget
+        size = self.workers if self.portfolio else 1
         return DiscreteSearch(self.space, self.rng, self.record.points, allowance, False, size)
 
     def _discrete_kicks(self) -> Part | None:
         if not (share := self._share_of_few_values):
             return None
         allowance = self._left * (1 if share == 1 else settings.DISCRETE_KICKS_OF_LEFT * share)
-        size = self.workers if self.lanes else 1
+        size = self.workers if self.portfolio else 1
         return DiscreteSearch(self.space, self.rng, self.record.points, allowance, True, size)
 
     def _coordinate_search(self) -> CoordinateSearch:
         needed = settings.COORDINATE_PER_VARIABLE * self.space.dims
-        most = self.max_coordinate_share * self.share
-        allowance = max(settings.COORDINATE_SHARE * self.share, min(needed, most))
-        if self.lanes is not None:
+        most = self.max_coordinate_share * self.round_budget
+        allowance = max(settings.COORDINATE_SHARE * self.round_budget, min(needed, most))
+        if self.portfolio is not None:
             best = self.record.points
             return BlockCoordinateSearch(self.space, self.rng, best, allowance, self.workers)
         return CoordinateSearch(self.space, self.rng, self.record.points, allowance)
@@ -256,7 +260,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         # Constraints tie variables together even where their effects add up.
         if self.space.dims < settings.GROUPING_MIN_VARIABLES or self.record.points.constraints.size:
             return None
-        allowance = settings.GROUPING_SHARE * self.share
+        allowance = settings.GROUPING_SHARE * self.round_budget
         if allowance < settings.GROUPING_MIN_PER_VARIABLE * self.space.dims:
             return None
         return DifferentialGrouping(self.space, self.rng, self.record.points, allowance)
@@ -267,7 +271,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def _subspace_search(self) -> Part:
         """The next group's search. What a group of few whole values cannot use is passed on."""
         weights = np.array([self.hardness[group].sum() for group in self.groups])
-        reserve = settings.SUBSPACE_RESERVE_SHARE * self.share
+        reserve = settings.SUBSPACE_RESERVE_SHARE * self.round_budget
         allowance = (self._left - reserve) * weights[0] / weights.sum()
         group = self.groups.pop(0)
         allowance = min(allowance, settings.SUBSPACE_MAX_PER_POINT * self.space.part(group).size)
@@ -278,13 +282,13 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
     def _cmaes(self) -> Part:
         allowance = settings.CMAES_OF_LEFT * self._left
         if self._is_ample:
-            allowance = min(settings.CMAES_SHARE * self.share, allowance)
+            allowance = min(settings.CMAES_SHARE * self.round_budget, allowance)
         limit = settings.CMAES_LIMIT_OF_LEFT * self._left
         return CMAES(self.space, self.rng, self.population, allowance, limit, self.schedule)
 
     def _plan_restarts(self) -> None:
         self.restarts_left = min(
-            settings.RESTARTS_SHARE * self.share, settings.RESTARTS_OF_LEFT * self._left
+            settings.RESTARTS_SHARE * self.round_budget, settings.RESTARTS_OF_LEFT * self._left
         )
         self.plan.insert(0, Stage.RESTART_SAMPLE)
 
@@ -300,7 +304,7 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
 
     def _restart_sqp(self) -> Part:
         needed = settings.RESTART_SQP_MIN_PER_VARIABLE * self.space.dims
-        allowance = max(settings.RESTART_SQP_SHARE * self.share, needed)
+        allowance = max(settings.RESTART_SQP_SHARE * self.round_budget, needed)
         most = settings.RESTART_SQP_LIMIT_OF_LEFT * self._left
         limit = min(settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance, most)
         return self._checked(SQP(self.space, self.rng, self.population.best(1), allowance, limit))
@@ -319,4 +323,4 @@ class GroupSearch(AdaptiveSearchMethod):
     """The search within one group of variables."""
 
     opening = (Stage.COORDINATE_SEARCH,)
-    has_pilots = False
+    has_initial_runs = False

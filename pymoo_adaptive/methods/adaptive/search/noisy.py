@@ -11,12 +11,12 @@ from pymoo_adaptive.core.space import Array
 
 from . import settings
 from .base import AdaptiveSearchBase
-from .wide import ElasticCMAES
+from .parallel import AsynchronousCMAES
 
 _TRIAL = -2  # the ticket of a point that is tried several times
 
 
-class NoisyCMAES(ElasticCMAES):
+class NoisyCMAES(AsynchronousCMAES):
     """Where noise decides the ranking it takes more points, and does not narrow any further.
 
     `centre` then averages its means (Polyak and Juditsky, 1992).

@@ -17,9 +17,9 @@ SAMPLE_KEPT = 500  # of a larger sample that the user gives
 
 AMPLE_PER_VARIABLE = 600  # on a smaller budget SHADE would not converge, and is left out
 
-PILOT_SHARE = 0.1  # of the whole budget, or of the next pilot round's
-PILOT_MIN_PER_VARIABLE = 400
-PILOT_MIN_GROWTH = 2  # of the evaluations so far, by the end of a further pilot round
+INITIAL_RUN_SHARE = 0.1  # of the whole budget, or of the next initial run's
+INITIAL_RUN_MIN_PER_VARIABLE = 400
+INITIAL_RUN_MIN_GROWTH = 2  # of the evaluations so far, by the end of a further initial run
 
 SQP_SHARE = 0.03
 SQP_LIMIT_SHARE = 0.25
@@ -181,33 +181,33 @@ SHADE_TOLERANCE_POWER = 6
 SHADE_COLLAPSED_WIDTH = 1e-6
 SHADE_PLATEAU_PROGRESS = 0.2  # from here on it stops when all its values are equal
 
-# Several workers: the lanes. Progress runs from 0 to 1.
+# Several workers: the portfolio. Progress runs from 0 to 1.
 
 REFINING_LIMIT_SHARE = 0.85
 REFINING_OF_SPENT = 0.3  # beyond this share of the evaluations so far, no new refinement begins,
 REFINING_ALWAYS_FROM = 0.7  # until this progress
 REFINED_WITHIN = 1e-7  # a best point this near to the last refinement's end needs no other
-PLANNED_LANE_FROM = 0.1  # the progress by which SQP has shown whether scans are needed
-RESTART_LANES_FROM = 0.2
-WORKERS_PER_RESTART_LANE = 40
+PLANNED_SLOT_FROM = 0.1  # the progress by which SQP has shown whether scans are needed
+RESTART_SLOTS_FROM = 0.2
+WORKERS_PER_RESTART_SLOT = 40
 KEPT_FOR_CMAES = 0.2  # of the workers
 KEPT_FOR_CMAES_FROM_PER_VARIABLE = 250  # on a smaller budget it gets only the idle ones
 
-# Several workers: the wide parts
+# Several workers: the parallel forms of the parts
 
-WIDE_LINE_SHARE = 0.25  # of the workers, for the trials of a line search
-WIDE_LINE_SIZES = (5, 24)
-WIDE_LINE_RANGE = (0.1, 6)  # multiples of the model's step
-WIDE_SHORTER_RANGE = (1e-4, 0.5)  # multiples of the shortest trial so far
-WIDE_LONGER_RANGE = (1.6, 100)  # multiples of the longest
-WIDE_LINE_BATCHES = 3
-WIDE_WINDOW_ITERATIONS = 5
+PARALLEL_LINE_SHARE = 0.25  # of the workers, for the trials of a line search
+PARALLEL_LINE_SIZES = (5, 24)
+PARALLEL_LINE_RANGE = (0.1, 6)  # multiples of the model's step
+PARALLEL_SHORTER_RANGE = (1e-4, 0.5)  # multiples of the shortest trial so far
+PARALLEL_LONGER_RANGE = (1.6, 100)  # multiples of the longest
+PARALLEL_LINE_BATCHES = 3
+PARALLEL_WINDOW_ITERATIONS = 5
 AHEAD_WORKERS_PER_VARIABLE = 2  # from here on, differences are taken ahead of the line search,
 AHEAD_RANGE = (0.3, 3)  # if the last best step was between these multiples of the model's
 AHEAD_GAIN = 0.7  # the share of the best trial's gain at which the model's step is taken instead
-WIDE_WORKERS_PER_SCAN = 5
-ELASTIC_OF_LEFT = 0.35  # CMA-ES's allowance
-ELASTIC_LEAST_SIZE = 0.4  # of the workers, in a generation
+PARALLEL_WORKERS_PER_SCAN = 5
+ASYNCHRONOUS_OF_LEFT = 0.35  # CMA-ES's allowance
+ASYNCHRONOUS_LEAST_SIZE = 0.4  # of the workers, in a generation
 
 # Noise. A generation is blurred if the noise is a large part of the spread of its values.
 

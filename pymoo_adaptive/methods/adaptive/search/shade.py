@@ -43,12 +43,12 @@ class SHADE(Part):
         m = round(self.first_size + (settings.SHADE_LAST_SIZE - self.first_size) * t)
         self.held = self.held[self._key(self.held).argsort(kind="stable")[:m]]
 
-        slots = pick(rng, settings.SHADE_MEMORY, m)
-        scale = self.scales[slots] + settings.SHADE_SCALE_SPREAD * rng.standard_cauchy(m)
+        entries = pick(rng, settings.SHADE_MEMORY, m)
+        scale = self.scales[entries] + settings.SHADE_SCALE_SPREAD * rng.standard_cauchy(m)
         self.scale = np.minimum(
-            np.where(scale > settings.SHADE_MIN_SCALE, scale, self.scales[slots]), 1
+            np.where(scale > settings.SHADE_MIN_SCALE, scale, self.scales[entries]), 1
         )
-        rate = self.rates[slots] + settings.SHADE_RATE_SPREAD * rng.standard_normal(m)
+        rate = self.rates[entries] + settings.SHADE_RATE_SPREAD * rng.standard_normal(m)
         self.rate = np.clip(rate, 0, 1)
         x = self.held.x
         pool = np.concatenate([x, self.replaced])

@@ -1,1 +1,1 @@
-"""`AdaptiveSurrogateSearch`: advisers that propose points, and the method that weighs them."""
+"""`AdaptiveSurrogateSearch`: infill strategies, and the method that chooses among them."""

@@ -6,6 +6,7 @@ from pymoo_adaptive.core.parameters import count, flag
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.expensive import ExpensiveMethod, ExpensiveParameters
+from pymoo_adaptive.methods.parts.renamed import RenamedAttributes
 
 from . import settings
 
@@ -16,7 +17,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
     Use it for about 40 to 2,000 evaluations of one objective, or up to 1,000 of two to five. It
     models constraints, keeps away from failures and pending points, and is not misled by outliers.
-    For one objective of real variables, a local quadratic model, an RBF and probes along single
+    For one objective of real variables, a local quadratic model, an RBF and mutations of single
     variables get evaluations by what they have lately gained. Gaussian processes join them for
     integers, categories and decades, and do all the work for several objectives and under noise.
     It is sequential, one evaluation in a generation, unless it has several workers or
@@ -48,7 +49,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
     noisy: bool = flag(False)
 
 
-class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod):  # type: ignore[misc]
+class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod, RenamedAttributes):  # type: ignore[misc]
     def caveat(self, outputs: Outputs) -> str:
         beyond = beyond_limits(self.space, outputs, self.budget, self.noisy)
         other = "AdaptiveSearch" if outputs.n_obj == 1 else "AdaptiveMOPSO"

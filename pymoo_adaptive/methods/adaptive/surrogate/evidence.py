@@ -1,4 +1,4 @@
-"""The evaluations so far, in the forms that the advisers need."""
+"""The evaluations so far, in the forms that the infill strategies need."""
 
 from typing import Any
 

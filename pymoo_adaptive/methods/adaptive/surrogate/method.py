@@ -1,4 +1,4 @@
-"""Spend each evaluation on the adviser that has lately gained most for one."""
+"""Spend each evaluation on the infill strategy that has lately gained most for one."""
 
 from collections.abc import Sequence
 
@@ -12,15 +12,15 @@ from pymoo_adaptive.methods.parts.surrogates import FitError
 
 from . import settings
 from .base import SurrogateSearch, is_mixed
-from .bayesian import BayesianAdviser
+from .bayesian_infill import BayesianInfill
 from .evidence import Evidence, are_scattered
 from .outliers import as_failures, outliers
-from .screening import CoordinateProbing, RBFScreening
+from .perturbation import CoordinateMutation, RBFScreening
 from .trend import Trend
 from .trust_region import TrustRegion
 from .variants import NoisySurrogateMethod, SurrogateFrontMethod
 
-QUADRATIC, RBF, PROBE, BAYESIAN = range(4)
+QUADRATIC, RBF, MUTATION, BAYESIAN = range(4)
 # A ticket is one of these kinds, plus `_KINDS` times the number of restarts before it.
 _STEP, _TREND, _SAMPLE, _KINDS = range(4, 8)
 
@@ -28,7 +28,7 @@ _STEP, _TREND, _SAMPLE, _KINDS = range(4, 8)
 class AdaptiveSurrogateSearchMethod(SurrogateSearch):
     """For one objective with exact values."""
 
-    bayesian: BayesianAdviser | None = None
+    bayesian: BayesianInfill | None = None
     outlying: Sequence[float] = ()  # the values in the archive that are taken for outliers
     scattered = False  # whether failures and outliers strike at random places
     n_restarts = 0
@@ -48,15 +48,15 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
 
     def start(self, points: Points) -> None:
         if is_mixed(self.space):
-            self.bayesian = BayesianAdviser(self.space, self.rng, points.outputs.width, False)
+            self.bayesian = BayesianInfill(self.space, self.rng, points.outputs.width, False)
         self.archive = points[:0]
         self.remember(points)
         end = self.progress + self.trend_share() * (1 - self.progress)
         self.trend = Trend(self.archive, self.progress, end)
         self.region = TrustRegion(self.space.dims)
-        self.screening, self.probing = RBFScreening(), CoordinateProbing()
+        self.screening, self.mutation = RBFScreening(), CoordinateMutation()
         n = BAYESIAN + (self.bayesian is not None)
-        self.counts = np.zeros(n, dtype=int)  # of each adviser's points in the pending batch
+        self.counts = np.zeros(n, dtype=int)  # of each infill strategy's points in the open batch
         self.gains, self.tries = np.zeros(n), np.zeros(n)
         self.n_fruitless = 0
         self.restarting = False
@@ -96,7 +96,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         return min(share, settings.TREND_MAX_SHARE)
 
     def shares(self) -> Array:
-        """Each adviser's chance: its share of the gains, plus a little to stay in the running."""
+        """Each infill strategy's chance: its share of the gains, plus a little to stay in use."""
         rates = self.gains / (self.tries + settings.PRIOR_TRIES)
         rates = rates / rates.max() if rates.max() > 0 else rates
         exploring = settings.FIRST_EXPLORATION - self.progress
@@ -104,7 +104,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         base_odds = [
             settings.QUADRATIC_BASE_ODDS / many,
             settings.RBF_BASE_ODDS * many * exploring,
-            settings.PROBE_BASE_ODDS * exploring,
+            settings.MUTATION_BASE_ODDS * exploring,
         ]
         if self.bayesian is not None:
             if self.progress < settings.BAYESIAN_ALONE_UNTIL:
@@ -127,7 +127,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         evidence = Evidence(self._comparable(), self.space, self.progress)
         shares = self.shares()
         self.counts = self.rng.multinomial(self.n_offsprings, shares / shares.sum())
-        return evidence.best[None], self._consult(evidence, self.counts)
+        return evidence.best[None], self._infill(evidence, self.counts)
 
     def learn(self, points: Points) -> bool:
         if self.restarting:
@@ -135,7 +135,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
                 self.start(points)
         else:
             if self.counts.any():
-                self._credit_advisers(
+                self._assign_credit(
                     points, np.repeat(np.arange(len(self.gains)), self.counts), step=0
                 )
             else:
@@ -151,7 +151,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         else:
             if self.counts.any():  # the step of a batch that was open is never judged
                 self.counts[:], self.region.length = 0, 0.0
-            x, kinds = self._consult_beside(n, pending)
+            x, kinds = self._infill_beside(n, pending)
         return x, [kind + _KINDS * self.n_restarts for kind in kinds]
 
     def learn_some(self, points: Points, tickets: list[int]) -> int:
@@ -160,11 +160,11 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         current = np.where(unasked, self.n_restarts == 0, restarts == self.n_restarts)
         # A late sample helps the new basin, but any other late point would draw it back.
         sampled = (kinds == _SAMPLE) & ~unasked
-        advised = current & ~unasked & (kinds <= _STEP)
-        if advised.any():
-            steps = np.flatnonzero(kinds[advised] == _STEP)
-            sources = np.where(kinds[advised] == _STEP, QUADRATIC, kinds[advised])
-            self._credit_advisers(points[advised], sources, steps[0] if len(steps) else None)
+        infilled = current & ~unasked & (kinds <= _STEP)
+        if infilled.any():
+            steps = np.flatnonzero(kinds[infilled] == _STEP)
+            sources = np.where(kinds[infilled] == _STEP, QUADRATIC, kinds[infilled])
+            self._assign_credit(points[infilled], sources, steps[0] if len(steps) else None)
         following = current & ~unasked & (kinds == _TREND) & ~(points.failed & self.scattered)
         if following.any():
             self.trend.learn(points[following])
@@ -188,25 +188,25 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         return self.n_fruitless > patience and self.bayesian is None
 
     def _follow_trend(self, n: int) -> Array:
-        return self.trend.advise(self._trusted(), self.space, self.rng, self.progress, n)
+        return self.trend.propose(self._trusted(), self.space, self.rng, self.progress, n)
 
-    def _consult(self, evidence: Evidence, counts: Array) -> Array:
-        """Each adviser's count of points. Those of one that has no model go to the probes."""
-        advice = self.region.advise, self.screening.advise, self.probing.advise
-        for number, advise in enumerate(advice):
+    def _infill(self, evidence: Evidence, counts: Array) -> Array:
+        """Each infill strategy's count of points. Mutation stands in where a model is lacking."""
+        strategies = self.region.infill, self.screening.infill, self.mutation.infill
+        for number, infill in enumerate(strategies):
             try:
                 if counts[number]:
-                    advise(evidence, self.rng, counts[number])
+                    infill(evidence, self.rng, counts[number])
             except FitError:
-                counts[PROBE] += counts[number]
+                counts[MUTATION] += counts[number]
                 counts[number] = 0
         if self.bayesian is not None and counts[BAYESIAN]:
             pending = np.reshape(evidence.chosen, (-1, self.space.dims))
             known = self._trusted(), self.archive[:1], pending, self.progress
-            evidence.chosen += list(self.bayesian.advise(*known, counts[BAYESIAN]))
+            evidence.chosen += list(self.bayesian.propose(*known, counts[BAYESIAN]))
         return np.array(evidence.chosen[evidence.n_pending :])
 
-    def _consult_beside(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+    def _infill_beside(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         region, shares = self.region, self.shares()
         shares = shares / shares.sum()
         had_step = bool(region.length)
@@ -214,7 +214,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         first = not had_step and self.rng.random() > (1 - shares[QUADRATIC]) ** self.workers
         counts = self.rng.multinomial(n - first, shares)
         counts[QUADRATIC] += first
-        x = self._consult(Evidence(self._comparable(), self.space, self.progress, pending), counts)
+        x = self._infill(Evidence(self._comparable(), self.space, self.progress, pending), counts)
         kinds = np.repeat(np.arange(len(self.gains)), counts).tolist()
         if region.length and not had_step:
             kinds[0] = _STEP
@@ -223,7 +223,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
     def _is_mishap(self, point: Points) -> bool:
         return self.scattered and bool(point.f[0] >= min(self.outlying, default=np.inf))
 
-    def _credit_advisers(self, points: Points, source: Array, step: int | None) -> None:
+    def _assign_credit(self, points: Points, source: Array, step: int | None) -> None:
         """`step` is the row, if any, that may be the trust region's step to its minimum."""
         best, region = self.archive[:1], self.region
         improved = points.key < best.key

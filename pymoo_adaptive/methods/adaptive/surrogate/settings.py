@@ -19,19 +19,19 @@ POPULATION_SIZE = 20  # the best points, which callbacks see
 RESTART_PER_VARIABLE = 10  # evaluations without a gain, after the trust region has closed
 RESTART_EXTRA = 10
 
-# Sharing the evaluations between the advisers
+# Sharing the evaluations between the infill strategies
 
 GAIN_MEMORY = 0.93  # from one evaluation to the next
 MAX_FORGETTING_STEPS = 10  # in one batch
-PRIOR_TRIES = 0.5  # added to each adviser's, so that one lucky try does not decide
+PRIOR_TRIES = 0.5  # added to each one's, so that one lucky try does not decide
 QUADRATIC_BASE_ODDS = 0.3
 RBF_BASE_ODDS = 0.1
-PROBE_BASE_ODDS = 0.05
+MUTATION_BASE_ODDS = 0.05
 BAYESIAN_BASE_ODDS = 1.5
 PLATEAU_POINTS = 10  # two equal values among this many of the best show a plateau
 BAYESIAN_ALONE_UNTIL = 0.5  # the progress
 BAYESIAN_MAX_VARIABLES = 20  # with more it is used only for categories
-FIRST_EXPLORATION = 1.2  # multiplies the RBF's and the probes' base odds, and falls by 1 in a run
+FIRST_EXPLORATION = 1.2  # multiplies the RBF's and mutation's base odds, and falls by 1 in a run
 MANY_VARIABLES = 10  # with more, the base odds shift from the quadratic to the RBF
 
 # The trend
@@ -67,7 +67,7 @@ FAILURE_RADIUS_KEPT = 0.85  # after a failure it shrinks to this share of itself
 FAILURE_RADIUS_IN_STEPS = 1.3  # or of this multiple of the step if that is less
 FAILURE_SHORTEST_STEP = 0.1  # in radii: a shorter step counts as this long
 REJECTED_RADIUS_KEPT = 0.5  # after a step that was not worth evaluating
-FOLLOWING_RADIUS_IN_MOVES = 0.5  # after another adviser has moved the best point
+FOLLOWING_RADIUS_IN_MOVES = 0.5  # after another infill strategy has moved the best point
 
 FIRST_CAUTION = 0.1  # how far inside the modelled constraints a step stays
 MIN_CAUTION = 1e-3
@@ -93,8 +93,8 @@ METRIC_FULL_RATE_VARIABLES = 10  # with more, the rate falls with the square of 
 METRIC_MIN_CURVATURE = 0.01  # as a share of the largest
 METRIC_MAX_CONDITION = 1e4
 
-SUBPROBLEM_BOUND_PASSES = 5
-SUBPROBLEM_ITERATIONS = 30
+STEP_BOUND_PASSES = 5
+STEP_ITERATIONS = 30
 
 # RBF screening
 
@@ -112,10 +112,10 @@ RBF_MIN_DISTANCE = 0.05  # from known points, in sigmas
 # Taken in turn: the weight of a good prediction against that of a distance from known points.
 RBF_EXPLOITATION = (0.5, 0.8, 0.95, 1.0)
 
-# Coordinate probing
+# Coordinate mutation
 
-PROBE_CANDIDATES = 8
-PROBE_SAME_VALUE = 0.02  # values of a variable that are closer count as the same
+MUTATION_CANDIDATES = 8
+MUTATION_SAME_VALUE = 0.02  # values of a variable that are closer count as the same
 
 # The plane that separates failures from successes
 
@@ -156,8 +156,8 @@ BELIEF_CAUTION = 0.5  # deviations added to a mean, in choosing the best point u
 
 # Expected improvement
 
-DOUBT = (1.5, 0.7)  # multiplies a model's deviation, at the start and at the end of a run
-NOISY_DOUBT = (3, 0.3)
+DEVIATION_FACTORS = (1.5, 0.7)  # on a model's deviation, at the start and at the end of a run
+NOISY_DEVIATION_FACTORS = (3, 0.3)
 ROUGH_FROM = 1e-3  # the variance of exact values about the model, as a share of the kernel's
 OPTION_LEAST_SHARE = 0.5  # of an even share of the evaluations so far,
 OPEN_OPTION_SHARE = 0.9  # or this while the option might still be the best,
@@ -170,7 +170,7 @@ VALLEY_UNTIL = 0.9  # the progress, after which the processes alone confirm the 
 VALLEY_MAX_VARIABLES = 20
 VALLEY_POINTS_PER_COEFFICIENT = 1.5
 VALLEY_FLOOR_POINTS = 8  # the best, which count about alike
-VALLEY_DOUBT = 0.5  # the share of the coefficients' error by which each step varies them
+VALLEY_ERROR_SHARE = 0.5  # the share of the coefficients' error by which each step varies them
 VALLEY_RADIUS = 0.3  # at most, and at least a tenth of it
 
 # The search for the most promising point

@@ -28,7 +28,7 @@ class Trend:
         self.passed: list[bool] = []
         self.failures_in_a_row = 0
 
-    def advise(
+    def propose(
         self, archive: Points, space: Space, rng: np.random.Generator, progress: float, n: int
     ) -> Array:
         t = min(max((progress - self.begin) / (self.end - self.begin), 0), 1)

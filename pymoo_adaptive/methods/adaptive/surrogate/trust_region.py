@@ -1,4 +1,4 @@
-"""The adviser for smooth problems: a local quadratic model in a trust region."""
+"""The infill strategy for smooth problems: a local quadratic model in a trust region."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from pymoo_adaptive.methods.parts.surrogates.quadratic import LocalQuadratic
 
 from . import settings
 from .evidence import Evidence
-from .subproblem import bounded_step, constrained_step, room_around
+from .steps import bounded_step, constrained_step, room_around
 
 
 class TrustRegion:
@@ -26,7 +26,7 @@ class TrustRegion:
     def has_converged(self) -> bool:
         return self.radius < settings.LAST_RADIUS
 
-    def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
+    def infill(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         """Add `n` points to those chosen. A step to the minimum comes first."""
         model = self._fit(evidence)
         if not (self.in_doubt or self.length) and self._step(model, evidence):
@@ -68,7 +68,7 @@ class TrustRegion:
         self.in_doubt, self.length = bool(self.length), 0.0
 
     def follow(self, distance: float) -> None:
-        """Widen, since another adviser has moved the best point this far."""
+        """Widen, since another infill strategy has moved the best point this far."""
         reach = settings.FOLLOWING_RADIUS_IN_MOVES * distance
         self.radius = max(self.radius, min(reach, settings.FIRST_RADIUS))
 

@@ -6,7 +6,7 @@ from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.space import Array, Space
 
 from . import settings
-from .subproblem import bounded_step, room_around
+from .steps import bounded_step, room_around
 
 
 def valley_step(
@@ -41,7 +41,7 @@ def _drawn_quadratic(
     left, singular, right = np.linalg.svd(design / sizes, full_matrices=False)
     fitted = weighted_values @ left
     error = np.linalg.norm(left @ fitted - weighted_values) / np.sqrt(len(z) - len(sizes))
-    drawn = fitted + settings.VALLEY_DOUBT * error * rng.standard_normal(len(sizes))
+    drawn = fitted + settings.VALLEY_ERROR_SHARE * error * rng.standard_normal(len(sizes))
     coefficients = np.where(singular > 1e-9, drawn / np.maximum(singular, 1e-9), 0) @ right / sizes
     half = np.zeros((dims, dims))
     half[i, j] = coefficients[dims + 1 :]

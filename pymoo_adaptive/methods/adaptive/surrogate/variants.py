@@ -1,4 +1,4 @@
-"""`AdaptiveSurrogateSearch` for several objectives and for noise, where one adviser does all."""
+"""`AdaptiveSurrogateSearch` for several objectives and for noise: Bayesian optimisation alone."""
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from pymoo_adaptive.methods.parts.surrogates import FitError
 
 from . import settings
 from .base import SurrogateSearch
-from .bayesian import BayesianAdviser
+from .bayesian_infill import BayesianInfill
 from .outliers import without_outliers
 
 
 class BayesianSearch(SurrogateSearch):
     def start(self, points: Points) -> None:
-        self.adviser = BayesianAdviser(self.space, self.rng, points.outputs.width, self.noisy)
+        self.bayesian = BayesianInfill(self.space, self.rng, points.outputs.width, self.noisy)
         self.archive = points[:0]
         self.learn(points)
 
@@ -27,11 +27,11 @@ class BayesianSearch(SurrogateSearch):
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         known = without_outliers(self.archive)
-        x = self.adviser.advise(known, self.leaders(), pending, self.progress, n)
+        x = self.bayesian.propose(known, self.leaders(), pending, self.progress, n)
         return x, [NO_TICKET] * n
 
     def learn(self, points: Points) -> bool:
-        self.adviser.n_known += len(points)
+        self.bayesian.n_known += len(points)
         self.remember(points)
         return True
 
@@ -72,7 +72,7 @@ class NoisySurrogateMethod(BayesianSearch):
         super().remember(points)
         known = without_outliers(self.archive)
         try:
-            posterior = self.adviser.posterior(known, self.record.points.x[0], 0)
+            posterior = self.bayesian.posterior(known, self.record.points.x[0], 0)
         except FitError:
             self.record.believe(self.archive.x[0], self.archive)
             return
@@ -80,7 +80,7 @@ class NoisySurrogateMethod(BayesianSearch):
         means, deviations = np.zeros((2, len(z)))
         if 0 in posterior.models:
             means, deviations = posterior.models[0].predict(z)
-        doubt = np.minimum(posterior.log_feasibility(z) - np.log(0.5), 0)
+        unlikely = np.minimum(posterior.log_feasibility(z) - np.log(0.5), 0)
         cautious = means + settings.BELIEF_CAUTION * deviations
-        order = np.lexsort((cautious, -doubt, posterior.known.violation))
+        order = np.lexsort((cautious, -unlikely, posterior.known.violation))
         self.record.believe(posterior.known.x[order[0]], self.archive)

@@ -1,4 +1,4 @@
-"""The adviser for categories, noise and several objectives: Bayesian optimisation."""
+"""The infill strategy for categories, noise and several objectives: Bayesian optimisation."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from .posterior import Hyperparameters, Posterior
 from .valley import valley_step
 
 
-class BayesianAdviser:
+class BayesianInfill:
     """Proposes the points that Gaussian processes expect to gain most, and to be feasible."""
 
     def __init__(self, space: Space, rng: np.random.Generator, n_outputs: int, noisy: bool) -> None:
@@ -37,7 +37,7 @@ class BayesianAdviser:
         known = self.hyperparameters, self.n_known
         return Posterior(self.space, archive, focus, *known, n_points, size)
 
-    def advise(
+    def propose(
         self, archive: Points, best: Points, pending: Array, progress: float, n: int
     ) -> Array:
         """`n` points beside the `pending` ones. `best` is the best point, or the front."""
@@ -152,18 +152,18 @@ class BayesianAdviser:
             return lambda z: self.rng.random(len(z))
         bar = float(model.predict(np.vstack([posterior.located(best.x), hoped]))[0].min())
 
-        first, last = settings.NOISY_DOUBT if self.noisy else settings.DOUBT
-        doubt = first + (last - first) * progress
+        first, last = settings.NOISY_DEVIATION_FACTORS if self.noisy else settings.DEVIATION_FACTORS
+        factor = first + (last - first) * progress
         if not self.noisy:
             bar = min(bar, float(model.warp(best.f)[0]))
 
         def gain(z: Array) -> Array:
             mean, deviation = model.predict(z)
             if self.noisy:
-                return log_expected_improvement(mean, doubt * deviation, bar)
+                return log_expected_improvement(mean, factor * deviation, bar)
             # In exact values the noise is roughness, which a step must be long enough to escape.
             novelty = 1 - np.exp(-model.squared_distance(z) / model.jitter)
-            deviation = np.hypot(doubt * deviation, model.noise)
+            deviation = np.hypot(factor * deviation, model.noise)
             return log_expected_improvement(mean, deviation, bar) + np.log(novelty + 1e-300)
 
         return gain

@@ -15,7 +15,7 @@ from .coordinate import CoordinateSearch
 from .sqp import SQP
 
 
-class WideSQP(SQP):
+class ParallelSQP(SQP):
     """SQP whose line search is one batch of many steps.
 
     With workers to spare, that batch also has the differences at the step that it expects to take.
@@ -32,7 +32,8 @@ class WideSQP(SQP):
         workers: int,
     ) -> None:
         super().__init__(space, rng, start, allowance, limit)
-        self.n_trials = int(np.clip(workers * settings.WIDE_LINE_SHARE, *settings.WIDE_LINE_SIZES))
+        affordable = workers * settings.PARALLEL_LINE_SHARE
+        self.n_trials = int(np.clip(affordable, *settings.PARALLEL_LINE_SIZES))
         self.looks_ahead = workers >= settings.AHEAD_WORKERS_PER_VARIABLE * len(self.real)
         self.expected = 0.0  # the multiple of the step at which the differences are taken early
         self.last_taken = 0.0
@@ -40,7 +41,7 @@ class WideSQP(SQP):
     def window(self) -> int | None:
         if self.held.violation[0]:
             return None
-        return settings.WIDE_WINDOW_ITERATIONS * (len(self.real) + self.n_trials)
+        return settings.PARALLEL_WINDOW_ITERATIONS * (len(self.real) + self.n_trials)
 
     def propose(self) -> Proposal:
         x, candidates = super().propose()
@@ -53,7 +54,7 @@ class WideSQP(SQP):
         super()._plan_line()
         if self.step is not None:
             whole = self.trying[1]
-            self.trying = whole * np.geomspace(*settings.WIDE_LINE_RANGE, self.n_trials)
+            self.trying = whole * np.geomspace(*settings.PARALLEL_LINE_RANGE, self.n_trials)
             self.trying[np.abs(self.trying - whole).argmin()] = whole
             self.has_vertex = True
             usual = settings.AHEAD_RANGE[0] < self.last_taken < settings.AHEAD_RANGE[1]
@@ -80,11 +81,11 @@ class WideSQP(SQP):
 
     def _next_trials(self, t: Array, k: int) -> Array:
         if k == 0:
-            return t[1] * np.geomspace(*settings.WIDE_SHORTER_RANGE, self.n_trials)
-        return t[k] * np.geomspace(*settings.WIDE_LONGER_RANGE, self.n_trials)
+            return t[1] * np.geomspace(*settings.PARALLEL_SHORTER_RANGE, self.n_trials)
+        return t[k] * np.geomspace(*settings.PARALLEL_LONGER_RANGE, self.n_trials)
 
     def _is_patient(self, n_tried: int) -> bool:
-        return n_tried < settings.WIDE_LINE_BATCHES * self.n_trials
+        return n_tried < settings.PARALLEL_LINE_BATCHES * self.n_trials
 
 
 class BlockCoordinateSearch(CoordinateSearch):
@@ -94,7 +95,7 @@ class BlockCoordinateSearch(CoordinateSearch):
         self, space: Space, rng: np.random.Generator, start: Points, allowance: float, workers: int
     ) -> None:
         super().__init__(space, rng, start, allowance)
-        self.block = min(math.ceil(workers / settings.WIDE_WORKERS_PER_SCAN), space.dims)
+        self.block = min(math.ceil(workers / settings.PARALLEL_WORKERS_PER_SCAN), space.dims)
         self.scans: list[CoordinateSearch] = []
         self.sizes: list[int] = []
         self.leads = False
@@ -141,7 +142,7 @@ class BlockCoordinateSearch(CoordinateSearch):
         return self.best.x + moves.cumsum(axis=0)[1:]
 
 
-class ElasticCMAES(CMAES):
+class AsynchronousCMAES(CMAES):
     """CMA-ES that gives any number of points at any time, and learns once it has `size` results.
 
     `out` has the draw of each of `tickets`. A result that is late counts for the next generation.

@@ -1,4 +1,4 @@
-"""The advisers for rugged problems: an RBF that screens candidates, and plain probes."""
+"""The infill strategies for rugged problems, which perturb some variables of the best point."""
 
 import math
 
@@ -21,7 +21,7 @@ class RBFScreening:
     def __init__(self) -> None:
         self.turn = 0
 
-    def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
+    def infill(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         space, t = evidence.space, evidence.progress
         n_best = max(settings.RBF_MAX_POINTS, settings.RBF_MAX_POINTS_PER_VARIABLE * space.dims)
         y = evidence.outputs[:n_best].copy()
@@ -48,21 +48,21 @@ class RBFScreening:
             evidence.chosen.append(x[np.lexsort((score, violation, risky, too_near))[0]])
 
 
-class CoordinateProbing:
+class CoordinateMutation:
     """Sets one variable of the best point far from the values it has had. It needs no model."""
 
     def __init__(self) -> None:
         self.turn = 0
 
-    def advise(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
+    def infill(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         dims = evidence.space.dims
-        differs = np.abs(evidence.x - evidence.best) > settings.PROBE_SAME_VALUE
+        differs = np.abs(evidence.x - evidence.best) > settings.MUTATION_SAME_VALUE
         alike = differs.sum(axis=1) <= max(1, dims // 2)
         for _ in range(n):
             variable = self.turn % dims
             self.turn += 1
-            x = np.tile(evidence.best, (settings.PROBE_CANDIDATES, 1))
-            x[:, variable] = rng.random(settings.PROBE_CANDIDATES)
+            x = np.tile(evidence.best, (settings.MUTATION_CANDIDATES, 1))
+            x[:, variable] = rng.random(settings.MUTATION_CANDIDATES)
             x = evidence.space.snap(x)
             pending = [point[variable] for point in evidence.chosen[: evidence.n_pending]]
             taken = np.append(evidence.x[alike, variable], pending)

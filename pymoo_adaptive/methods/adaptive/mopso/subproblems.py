@@ -1,16 +1,17 @@
-"""The single-objective searches by which `AdaptiveMOPSO` finds the front."""
+"""The scalarised subproblems by which `AdaptiveMOPSO` finds the front, and their solver."""
 
 import numpy as np
 
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space
+from pymoo_adaptive.methods.parts.renamed import RenamedAttributes
 
 from ..search.coordinate import CoordinateSearch
 from ..search.method import AdaptiveSearchMethod, Stage
 from . import settings
 
 
-class Scout(AdaptiveSearchMethod):
+class SubproblemSolver(AdaptiveSearchMethod):
     opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
     max_coordinate_share = settings.COORDINATE_MAX_SHARE
 
@@ -21,39 +22,39 @@ class Scout(AdaptiveSearchMethod):
         return part
 
 
-class Trip:
-    """A scout on a weighted sum of the objectives, each less its `origin`.
+class Subproblem(RenamedAttributes):
+    """A weighted sum of the objectives, each less its `origin`, and its `solver`.
 
-    A short trip ends with its first part, which is SQP. `owed` is how many points it is behind
-    its share of the evaluations, and `number` tells its tickets from others.
+    If it `is_short`, the solver stops after its first part, which is SQP. `owed` is how many points
+    the solver is behind its share of the evaluations, and `number` tells its tickets from others.
     """
 
     def __init__(self, number: int, origin: Array, weights: Array, is_short: bool) -> None:
         self.number, self.origin, self.weights, self.is_short = number, origin, weights, is_short
-        self.scout, self.owed = Scout(), 0.0
+        self.solver, self.owed = SubproblemSolver(), 0.0
 
-    def set_out(self, space: Space, rng: np.random.Generator, start: Points, budget: float) -> None:
+    def begin(self, space: Space, rng: np.random.Generator, start: Points, budget: float) -> None:
         first = self._summed(start)
-        self.scout.attach(space, rng, first)
-        self.scout.budget = budget
-        self.scout.start(first)
+        self.solver.attach(space, rng, first)
+        self.solver.budget = budget
+        self.solver.start(first)
 
     @property
     def is_over(self) -> bool:
-        scout = self.scout
-        first = scout.part if scout.lanes is None else scout.lanes.refining.part
+        solver = self.solver
+        first = solver.part if solver.portfolio is None else solver.portfolio.refining.part
         if self.is_short and first is not None and first.done:
             return True
-        return scout.spent >= scout.budget or scout.round > 1
+        return solver.spent >= solver.budget or solver.round > 1
 
     def learn(self, points: Points, tickets: list[int] | None = None) -> None:
         """Take a whole batch or, with their `tickets`, any points."""
         summed = self._summed(points)
-        self.scout.record.add(summed)
+        self.solver.record.add(summed)
         if tickets is None:
-            self.scout.learn(summed)
+            self.solver.learn(summed)
         else:
-            self.scout.learn_some(summed, tickets)
+            self.solver.learn_some(summed, tickets)
 
     def _summed(self, points: Points) -> Points:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -62,19 +63,19 @@ class Trip:
         return Points.evaluated(points.X, points.x, np.hstack([total, points.constraints]), outputs)
 
 
-class RelaxedTrip(Trip):
+class RelaxedSubproblem(Subproblem):
     """Ignores the constraints, which lets it cross infeasible ground (Fan et al., 2019).
 
     It ends before CMA-ES. `best` is its best point, with all the values that the point gave.
     """
 
-    def set_out(self, space: Space, rng: np.random.Generator, start: Points, budget: float) -> None:
-        super().set_out(space, rng, start, budget)
+    def begin(self, space: Space, rng: np.random.Generator, start: Points, budget: float) -> None:
+        super().begin(space, rng, start, budget)
         self.best = self._best_of(start)
 
     @property
     def is_over(self) -> bool:
-        return super().is_over or self.scout.stage in Scout.middle
+        return super().is_over or self.solver.stage in SubproblemSolver.middle
 
     def learn(self, points: Points, tickets: list[int] | None = None) -> None:
         super().learn(points, tickets)

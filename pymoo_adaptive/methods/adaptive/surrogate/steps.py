@@ -31,7 +31,7 @@ def bounded_step(
     back = np.linalg.inv(metric)
     offset = ball_step(g, H, radius) @ back
     held = np.zeros(len(low), dtype=bool)
-    for _ in range(settings.SUBPROBLEM_BOUND_PASSES):
+    for _ in range(settings.STEP_BOUND_PASSES):
         outside = (offset < low - 1e-15) | (offset > high + 1e-15)
         held |= outside
         offset = np.clip(offset, low, high)
@@ -94,10 +94,10 @@ def constrained_step(
             method="SLSQP",
             bounds=bounds,
             constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
-            options={"maxiter": settings.SUBPROBLEM_ITERATIONS, "ftol": 1e-10},
+            options={"maxiter": settings.STEP_ITERATIONS, "ftol": 1e-10},
         ).x
     if not (np.isfinite(u).all() and slack(u).min() > -1e-6):
-        options = {"maxiter": settings.SUBPROBLEM_ITERATIONS}
+        options = {"maxiter": settings.STEP_ITERATIONS}
         u = minimize(
             violation, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         ).x
