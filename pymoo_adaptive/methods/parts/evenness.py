@@ -41,9 +41,8 @@ def thin_by_hypervolume(F: Array, size: int) -> Array:
 
 def thin_by_shifted_distance(F: Array, size: int) -> Array:
     """Drop the point that another one comes nearest to dominating (Li, Yang and Liu, 2014)."""
-    distances = sum(np.maximum(values - values[:, None], 0) ** 2 for values in F.T) + np.diag(
-        np.full(len(F), np.inf)
-    )
+    distances = sum(np.maximum(values - values[:, None], 0) ** 2 for values in F.T)
+    distances = distances + np.diag(np.full(len(F), np.inf))
     kept = np.ones(len(F), dtype=bool)
     for _ in range(len(F) - size):
         rows = np.flatnonzero(kept)

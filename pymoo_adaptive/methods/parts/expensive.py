@@ -123,9 +123,7 @@ class SurrogateSwarm(SurrogateSwarmParameters, ExpensiveMethod):
 
     def first_points(self, n: int) -> Array:
         spread_out = min(n, self.space.dims + 1)
-        return np.concatenate(
-            [self.latin_hypercube(spread_out), super().first_points(n - spread_out)]
-        )
+        return np.vstack([self.latin_hypercube(spread_out), super().first_points(n - spread_out)])
 
     def start_swarm(self, speed_limit: float) -> None:
         self.x = self.population.x.copy()

@@ -74,15 +74,11 @@ class CMAES(Part):
         ranks = ordered.searchsorted(points.key) + len(points) * overshoot
         repair: Array = (points.x - inside) * ~self.space.integer[self.space.free]
         self.gaussian.update((self.drawn + repair)[ranks.argsort(kind="stable")])
-        self.done = self.gaussian.has_collapsed or bool(
-            ordered[0] == ordered[-1] and self._is_narrow()
-        )
+        # On a plateau a wide search goes on looking, and a narrow one has nothing left to find.
+        stuck = ordered[0] == ordered[-1] and self.width < settings.CMAES_PLATEAU_WIDTH
+        self.done = self.gaussian.has_collapsed or bool(stuck)
         if self.progress < 1:
             self.steer()
-
-    def _is_narrow(self) -> bool:
-        """On a plateau a wide search goes on looking, and a narrow one has nothing left to find."""
-        return self.width < settings.CMAES_PLATEAU_WIDTH
 
     def steer(self) -> None:
         self.target = min(self.feedback.target(self.progress), settings.CMAES_WIDEST)

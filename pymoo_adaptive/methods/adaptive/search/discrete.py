@@ -32,7 +32,7 @@ class DiscreteSearch(Part):
         start: Points,
         allowance: float,
         kicks: bool,
-        size: int = 1,
+        size: int,
     ) -> None:
         super().__init__(space, rng, start, allowance, limit=allowance)
         self.kicks, self.size, self.at = kicks, size, start
@@ -83,9 +83,8 @@ class DiscreteSearch(Part):
         with np.errstate(all="ignore"):
             effects = _values(points) - _values(self.at)
         gains = points.key < self.at.key
-        for moves, effect, promised, gained in zip(
-            self.chosen, effects, self.is_promised, gains, strict=True
-        ):
+        outcomes = zip(self.chosen, effects, self.is_promised, gains, strict=True)
+        for moves, effect, promised, gained in outcomes:
             if len(moves) == 1 and np.isfinite(effect).all():
                 self.effects[moves], self.is_known[moves] = effect, True
             if promised:
@@ -94,9 +93,8 @@ class DiscreteSearch(Part):
         if points.key[winner] <= self.at.key[0] and not points.failed[winner]:
             self._turn_round(self.chosen[winner])
             self._move_to(points[[winner]], bool(gains[winner]))
-            self.tried_at[np.isin(self.variables, self.variables[self.chosen[winner]])] = (
-                self.spent - 1
-            )
+            changed = np.isin(self.variables, self.variables[self.chosen[winner]])
+            self.tried_at[changed] = self.spent - 1
         self.done = not self.kicks and self._is_stuck()
 
     def _is_stuck(self) -> bool:
@@ -116,11 +114,8 @@ class DiscreteSearch(Part):
         """After these moves, only what undoes them is known of their variables."""
         for move in moves:
             variable, step = self.variables[move], self.steps[move]
-            own, effect, known = (
-                self.variables == variable,
-                self.effects[move].copy(),
-                self.is_known[move],
-            )
+            effect, known = self.effects[move].copy(), self.is_known[move]
+            own = self.variables == variable
             back = own & ((self.steps + step) % self.space.counts[variable] == 0)
             self.is_known[own] = False
             self.effects[back], self.is_known[back] = -effect, known
@@ -135,10 +130,8 @@ class DiscreteSearch(Part):
         known = allowed[self.is_known[allowed]]
         unseen, fresh = allowed[tried < self.gained_at], allowed[tried < self.moved_at]
         single = settings.DISCRETE_SINGLE_CHANCE[0 if len(unseen) else 1] * bool(len(fresh))
-        chance, trusting = (
-            rng.random(),
-            rng.random() < max(self.trust, settings.DISCRETE_LEAST_TRUST),
-        )
+        chance = rng.random()
+        trusting = rng.random() < max(self.trust, settings.DISCRETE_LEAST_TRUST)
         guided = chance >= single and rng.random() < settings.DISCRETE_GUIDED_CHANCE
         if (trusting or guided) and len(known) > 1:
             moves, promised = self._best_combination(known)

@@ -20,7 +20,7 @@ from .noisy import NoisySearchMethod
 from .parallel import BlockCoordinateSearch
 from .part import Part
 from .portfolio import Portfolio
-from .shade import SHADE
+from .shade import SHADE, restart_sample
 from .sqp import SQP
 from .subspace import SubspaceSearch
 
@@ -214,10 +214,8 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
 
     def _next_initial_run_end(self) -> float:
         """A large budget is tried in small first, so that a run that stops early has converged."""
-        least = max(
-            settings.INITIAL_RUN_MIN_PER_VARIABLE * self.space.dims,
-            settings.INITIAL_RUN_MIN_GROWTH * self.spent,
-        )
+        needed = settings.INITIAL_RUN_MIN_PER_VARIABLE * self.space.dims
+        least = max(needed, settings.INITIAL_RUN_MIN_GROWTH * self.spent)
         end, shorter = math.inf, settings.INITIAL_RUN_SHARE * self.budget
         while self.has_initial_runs and least <= shorter < math.inf:
             end, shorter = shorter, settings.INITIAL_RUN_SHARE * shorter
@@ -230,10 +228,8 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         needed = settings.SQP_LIMIT_PER_VARIABLE * self.space.dims
         most = settings.SQP_MAX_LIMIT_SHARE * self.round_budget
         limit = max(settings.SQP_LIMIT_SHARE * self.round_budget, min(needed, most))
-        return self._checked(SQP(self.space, self.rng, self.record.points, allowance, limit))
-
-    def _checked(self, sqp: SQP) -> SQP:
-        return sqp if self.is_exact else sqp.be_careful()
+        sqp = SQP(self.space, self.rng, self.record.points, allowance, limit)
+        return sqp.careful_unless(self.is_exact)
 
     def _discrete_descent(self) -> Part:
         allowance = settings.DISCRETE_SHARE * self.round_budget
@@ -275,9 +271,8 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         allowance = (self._left - reserve) * weights[0] / weights.sum()
         group = self.groups.pop(0)
         allowance = min(allowance, settings.SUBSPACE_MAX_PER_POINT * self.space.part(group).size)
-        return SubspaceSearch(
-            self.space, self.rng, self.record.points, allowance, group, self.group_search()
-        )
+        search = self.group_search()
+        return SubspaceSearch(self.space, self.rng, self.record.points, allowance, group, search)
 
     def _cmaes(self) -> Part:
         allowance = settings.CMAES_OF_LEFT * self._left
@@ -287,27 +282,23 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         return CMAES(self.space, self.rng, self.population, allowance, limit, self.schedule)
 
     def _plan_restarts(self) -> None:
-        self.restarts_left = min(
-            settings.RESTARTS_SHARE * self.round_budget, settings.RESTARTS_OF_LEFT * self._left
-        )
+        most = settings.RESTARTS_OF_LEFT * self._left
+        self.restarts_left = min(settings.RESTARTS_SHARE * self.round_budget, most)
         self.plan.insert(0, Stage.RESTART_SAMPLE)
 
     def _restart_sample(self) -> Part | None:
         """A few random points, from the best of which SQP starts."""
         if self.restarts_left < settings.RESTART_MIN_PER_VARIABLE * self.space.dims:
             return None
-        size = min(
-            settings.RESTART_SAMPLE_PER_VARIABLE * self.space.dims, settings.RESTART_MAX_SAMPLE
-        )
-        # With an allowance of one evaluation, SHADE stops after its first sample.
-        return SHADE(self.space, self.rng, self.first[:0], 1, size)
+        return restart_sample(self.space, self.rng, self.first[:0])
 
     def _restart_sqp(self) -> Part:
         needed = settings.RESTART_SQP_MIN_PER_VARIABLE * self.space.dims
         allowance = max(settings.RESTART_SQP_SHARE * self.round_budget, needed)
         most = settings.RESTART_SQP_LIMIT_OF_LEFT * self._left
         limit = min(settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance, most)
-        return self._checked(SQP(self.space, self.rng, self.population.best(1), allowance, limit))
+        sqp = SQP(self.space, self.rng, self.population.best(1), allowance, limit)
+        return sqp.careful_unless(self.is_exact)
 
     def _shade(self) -> Part | None:
         if not self._is_ample:

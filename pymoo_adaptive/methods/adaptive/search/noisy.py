@@ -39,9 +39,8 @@ class NoisyCMAES(AsynchronousCMAES):
             self.size = int(min(self.size * settings.BLURRED_GROWTH + 1, self.largest))
         kept = settings.BLURRED_MEMORY if self.is_blurred else settings.CLEAR_MEMORY
         self.averaged_over = kept * self.averaged_over + len(points)
-        self.centre = (
-            self.centre + (self.gaussian.mean - self.centre) * len(points) / self.averaged_over
-        )
+        shift = (self.gaussian.mean - self.centre) * len(points) / self.averaged_over
+        self.centre = self.centre + shift
 
     def steer(self) -> None:
         if not self.is_blurred:
@@ -73,11 +72,9 @@ class NoisySearchMethod(AdaptiveSearchBase):
         left = self.budget - self.spent if self.budget > self.spent else self.spent
         allowance = settings.NOISY_CMAES_OF_LEFT * left
         least = int(settings.NOISY_LEAST_SIZE * self.workers)
-        cmaes = NoisyCMAES(
-            self.space, self.rng, self.population, allowance, math.inf, self.schedule, least
-        )
-        cmaes.centre = cmaes.gaussian.mean
-        self.cmaes = cmaes
+        space, rng, held = self.space, self.rng, self.population
+        self.cmaes = NoisyCMAES(space, rng, held, allowance, math.inf, self.schedule, least)
+        self.cmaes.centre = self.cmaes.gaussian.mean
 
     def propose_alone(self) -> Proposal:
         x, self.tickets = self.propose_more(len(self.trials) + self.cmaes.size, self.trials)

@@ -10,7 +10,7 @@ from pymoo_adaptive.core.space import Array
 from . import settings
 from .parallel import AsynchronousCMAES, BlockCoordinateSearch, ParallelSQP
 from .part import Part
-from .shade import SHADE
+from .shade import SHADE, restart_sample
 
 
 class Slot:
@@ -161,10 +161,7 @@ class Portfolio:
         allowance = settings.SQP_SHARE * search.budget
         limit = settings.REFINING_LIMIT_SHARE * search.budget
         sqp = ParallelSQP(search.space, search.rng, best, allowance, limit, search.workers)
-        return self._checked(sqp)
-
-    def _checked(self, sqp: ParallelSQP) -> Part:
-        return sqp if self.is_exact else sqp.be_careful()
+        return sqp.careful_unless(self.is_exact)
 
     def _restart(self, search: Method, last: Part | None) -> Part | None:
         """A few random points, and then SQP from the best of them."""
@@ -172,16 +169,13 @@ class Portfolio:
         if space.size < np.inf:
             return None
         if isinstance(last, SHADE):
-            allowance = max(
-                settings.RESTART_SQP_SHARE * search.budget / len(self.restarts),
-                settings.RESTART_SQP_MIN_PER_VARIABLE * space.dims,
-            )
+            needed = settings.RESTART_SQP_MIN_PER_VARIABLE * space.dims
+            allowance = max(settings.RESTART_SQP_SHARE * search.budget / len(self.restarts), needed)
             limit = settings.RESTART_SQP_LIMIT_ALLOWANCES * allowance
             sqp = ParallelSQP(space, search.rng, last.held.best(1), allowance, limit, 1)
-            return self._checked(sqp)
+            return sqp.careful_unless(self.is_exact)
         spent = sum(slot.spent for slot in self.restarts)
         early = self.progress(search) < settings.RESTART_SLOTS_FROM
         if early or self._scans_lead or spent > settings.RESTARTS_SHARE * self.spent:
             return None
-        size = min(settings.RESTART_SAMPLE_PER_VARIABLE * space.dims, settings.RESTART_MAX_SAMPLE)
-        return SHADE(space, search.rng, search.record.points[:0], 1, size)
+        return restart_sample(space, search.rng, search.record.points[:0])

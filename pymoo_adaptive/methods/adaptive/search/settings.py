@@ -130,9 +130,7 @@ DISCRETE_COMBINATIONS = 200
 DISCRETE_LARGEST_COMBINATION = 4
 DISCRETE_TRUST_RATE = 0.15
 DISCRETE_LEAST_TRUST = 0.03
-DISCRETE_TAIL = (
-    0.5  # a number of random moves is the least one times a uniform number to minus this
-)
+DISCRETE_TAIL = 0.5  # a number of random moves is the least times a uniform number to minus this
 DISCRETE_LEAST_KICK = 2
 
 # Differential grouping

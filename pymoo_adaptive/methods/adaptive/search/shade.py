@@ -45,9 +45,8 @@ class SHADE(Part):
 
         entries = pick(rng, settings.SHADE_MEMORY, m)
         scale = self.scales[entries] + settings.SHADE_SCALE_SPREAD * rng.standard_cauchy(m)
-        self.scale = np.minimum(
-            np.where(scale > settings.SHADE_MIN_SCALE, scale, self.scales[entries]), 1
-        )
+        scale = np.where(scale > settings.SHADE_MIN_SCALE, scale, self.scales[entries])
+        self.scale = np.minimum(scale, 1)
         rate = self.rates[entries] + settings.SHADE_RATE_SPREAD * rng.standard_normal(m)
         self.rate = np.clip(rate, 0, 1)
         x = self.held.x
@@ -80,14 +79,19 @@ class SHADE(Part):
         self.held[new <= old] = points[new <= old]
         collapsed = np.ptp(self.held.x, axis=0).max() < settings.SHADE_COLLAPSED_WIDTH
         on_plateau = old[0] == old[-1] and not wins.any()
-        self.done = bool(
-            collapsed or (on_plateau and self.progress > settings.SHADE_PLATEAU_PROGRESS)
-        )
+        late = self.progress > settings.SHADE_PLATEAU_PROGRESS
+        self.done = bool(collapsed or (on_plateau and late))
 
     def _key(self, points: Points) -> Array:
         key = points.key.copy()
         key.real = np.maximum(key.real - self.tolerance, 0)
         return key
+
+
+def restart_sample(space: Space, rng: np.random.Generator, empty: Points) -> SHADE:
+    """A few random points: with an allowance of one evaluation, SHADE stops after its sample."""
+    size = min(settings.RESTART_SAMPLE_PER_VARIABLE * space.dims, settings.RESTART_MAX_SAMPLE)
+    return SHADE(space, rng, empty, 1, size)
 
 
 def _lehmer_mean(values: Array, weights: Array) -> float:

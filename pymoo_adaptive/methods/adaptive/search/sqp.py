@@ -45,8 +45,8 @@ class SQP(Part):
         self.slopes = self.root = self.trying = np.empty(0)
         self.multipliers = self.penalties = np.zeros(_outputs(start).shape[1] - 1)
 
-    def be_careful(self) -> "SQP":
-        self.careful = self.probing = True
+    def careful_unless(self, is_exact: bool | None) -> "SQP":
+        self.careful = self.probing = not is_exact
         return self
 
     def tell(self, points: Points, record: Points) -> None:
@@ -134,9 +134,8 @@ class SQP(Part):
             self.root = np.eye(n) * np.sqrt(settings.SQP_FIRST_STEP / steepness)
         slopes[0] /= self.unit
         if self.move is not None and not (ahead.failed | behind.failed).any():
-            self._update_curvature(
-                self.move, np.append(1, self.multipliers) @ (slopes - self.slopes)
-            )
+            change = np.append(1, self.multipliers) @ (slopes - self.slopes)
+            self._update_curvature(self.move, change)
         self.slopes, self.move = slopes, None
         self._plan_line()
 

@@ -82,11 +82,8 @@ def maximise(
     """Candidates from best to worst: near the `elite`, anywhere if `roam`, then near the best."""
     n = settings.FIRST_CANDIDATES
     x, a, b = (elite[pick(rng, len(elite), n)] for _ in range(3))
-    along = (
-        rng.uniform(-0.5, 0.5, (n, 1))
-        * (rng.random((n, 1)) < settings.ALONG_CHANCE)
-        * ~space.unordered
-    )
+    lengths = rng.uniform(-0.5, 0.5, (n, 1))
+    along = lengths * (rng.random((n, 1)) < settings.ALONG_CHANCE) * ~space.unordered
     sizes = reach * 10 ** rng.uniform(*settings.CANDIDATE_DECADES, n)
     x = neighbours(rng, space, x + along * (a - b), sizes)
     if roam:

@@ -174,9 +174,8 @@ class BayesianInfill:
         ideal = best.F.min(axis=0) / 2
         # A front of few points says little of the true one's extent.
         usual = np.quantile(known.F / 2, settings.LEAST_SPAN_QUANTILE, axis=0) - ideal
-        span = np.maximum(
-            np.ptp(best.F / 2, axis=0) * own_extent(best.F, settings.STRAY_TRADE_OFF), usual
-        )
+        extent = np.ptp(best.F / 2, axis=0) * own_extent(best.F, settings.STRAY_TRADE_OFF)
+        span = np.maximum(extent, usual)
         if self.rng.random() < settings.FAR_REFERENCE_CHANCE:  # the front may go on beyond its ends
             whole = np.maximum(known.F.max(axis=0) / 2 - ideal, span)
             share = self.rng.uniform(*settings.FAR_REFERENCE)

@@ -75,10 +75,8 @@ def _edge_of_failures(offsets: Array, failed: Array) -> Array | None:
     order = distances.argsort(kind="stable")
     for per_variable in settings.EDGE_NEIGHBOURHOODS:
         near = order[: per_variable * (dims + 1)]
-        if (
-            failed[near].sum() < settings.EDGE_MIN_FAILURES
-            or not (scale := distances[near].max()) > 0
-        ):
+        scale = distances[near].max()
+        if failed[near].sum() < settings.EDGE_MIN_FAILURES or not scale > 0:
             return None
         # The large last column leaves `b` almost free.
         rows = np.column_stack([offsets[near] / scale, np.full(len(near), 10.0)])

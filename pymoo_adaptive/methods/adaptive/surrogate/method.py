@@ -76,9 +76,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         """The archive with outliers as failures, and without failures if those are only chance."""
         archive = self.archive
         if self.outlying:
-            archive = as_failures(
-                archive, np.isin(archive.f, self.outlying) & (archive.key != archive.key[0])
-            )
+            rows = np.isin(archive.f, self.outlying) & (archive.key != archive.key[0])
+            archive = as_failures(archive, rows)
         return archive[~archive.failed] if self.scattered else archive
 
     def _comparable(self) -> Points:
@@ -135,9 +134,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
                 self.start(points)
         else:
             if self.counts.any():
-                self._assign_credit(
-                    points, np.repeat(np.arange(len(self.gains)), self.counts), step=0
-                )
+                sources = np.repeat(np.arange(len(self.gains)), self.counts)
+                self._assign_credit(points, sources, step=0)
             else:
                 self.trend.learn(points[~points.failed] if self.scattered else points)
             self.remember(points)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.moves import crossover_mask
+from pymoo_adaptive.methods.parts.pareto import normalised
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
 from . import settings
@@ -42,7 +42,7 @@ class RBFScreening:
             predicted, (distance, risky) = model.predict(x), evidence.inspect(x)
             weight = settings.RBF_EXPLOITATION[self.turn % len(settings.RBF_EXPLOITATION)]
             self.turn += 1
-            score = weight * _in_range(predicted[:, 0]) + (1 - weight) * _in_range(-distance)
+            score = weight * normalised(predicted[:, 0]) + (1 - weight) * normalised(-distance)
             violation = np.maximum(predicted[:, 1:], 0).sum(axis=1)
             too_near = distance < settings.RBF_MIN_DISTANCE * sigma
             evidence.chosen.append(x[np.lexsort((score, violation, risky, too_near))[0]])
@@ -68,7 +68,3 @@ class CoordinateMutation:
             taken = np.append(evidence.x[alike, variable], pending)
             gaps = np.abs(x[:, variable, None] - taken).min(axis=1)
             evidence.chosen.append(x[np.lexsort((-gaps, evidence.inspect(x)[1]))[0]])
-
-
-def _in_range(values: Array) -> Array:
-    return (values - values.min()) / (np.ptp(values) or 1)

@@ -42,9 +42,8 @@ class Hyperparameters:
 
     def renew(self, models: dict[int, GaussianProcess], n_known: int, n_points: int) -> None:
         """Those that the data have outgrown most, at a bounded cost for each of `n_points`."""
-        for output in sorted(models, key=lambda k: self.renewed_at[k])[
-            : settings.RENEWALS_PER_POINT * n_points
-        ]:
+        oldest_first = sorted(models, key=lambda k: self.renewed_at[k])
+        for output in oldest_first[: settings.RENEWALS_PER_POINT * n_points]:
             model, last = models[output], self.renewed_at[output]
             if n_known - last < settings.RENEWAL_GROWTH * len(model.z):
                 continue
@@ -92,34 +91,25 @@ class Posterior:
 
         values = np.hstack([self.known.F, self.known.constraints])
         self.models: dict[int, GaussianProcess] = {}
+
+        def add_model(output: int, z: Array, y: Array, warps: list[Warp]) -> None:
+            if y.min() < y.max():
+                kept = hyperparameters.values[output]
+                self.models[output] = GaussianProcess(z, y, variables, warps, kept)
+
         for output, y in enumerate(values.T):
             try:
                 warps = objective_warps(y) if output < self.outputs.n_obj else constraint_warps(y)
-                self._add(output, z[~failed], y, variables, warps, hyperparameters)
+                add_model(output, z[~failed], y, warps)
             except FitError:
                 continue
         if not self.models:
             raise FitError("No output varies.")
         self.failure = len(values.T)
         if failed.any():
-            self._add(self.failure, z, failed - 0.5, variables, [Warp(0, 1)], hyperparameters)
+            add_model(self.failure, z, failed - 0.5, [Warp(0, 1)])
         hyperparameters.renew(self.models, n_known, n_points)
-        for output, model in self.models.items():
-            if output != self.failure:  # trying a failed point again would teach nothing
-                model.believe(z[failed])
-
-    def _add(
-        self,
-        output: int,
-        z: Array,
-        y: Array,
-        variables: Array,
-        warps: list[Warp],
-        hyperparameters: Hyperparameters,
-    ) -> None:
-        if y.min() < y.max():
-            values = hyperparameters.values[output]
-            self.models[output] = GaussianProcess(z, y, variables, warps, values)
+        self.believe(archive.x[failed])  # trying a failed point again would teach nothing
 
     def located(self, x: Array) -> Array:
         return (features(self.space, x)[0] - self.centre) / self.width
@@ -145,7 +135,7 @@ class Posterior:
                 total += log_ndtr(-mean / np.hypot(deviation, model.noise))
             elif output < outputs.n_obj + outputs.n_ieq:
                 total += log_ndtr((model.warp(np.array(outputs.ieq_tolerance)) - mean) / deviation)
-            else:  # an equality is met within a band that is narrow beside any doubt
-                doubt = np.hypot(deviation, model.warp(np.array(outputs.eq_tolerance)))
-                total -= (mean / doubt) ** 2 / 2 + np.log(doubt)
+            else:  # an equality is met within a band that is narrow beside the deviation
+                spread = np.hypot(deviation, model.warp(np.array(outputs.eq_tolerance)))
+                total -= (mean / spread) ** 2 / 2 + np.log(spread)
         return total

@@ -38,9 +38,8 @@ def bounded_step(
         if not outside.any() or held.all():
             break
         free, start = np.linalg.qr(metric[~held].T)[0], (offset * held) @ metric
-        offset = (
-            start + free @ ball_step((g + H @ start) @ free, free.T @ H @ free, radius)
-        ) @ back
+        step = ball_step((g + H @ start) @ free, free.T @ H @ free, radius)
+        offset = (start + free @ step) @ back
     return offset
 
 

@@ -27,7 +27,7 @@ class BayesianSearch(SurrogateSearch):
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         known = without_outliers(self.archive)
-        x = self.bayesian.propose(known, self.leaders(), pending, self.progress, n)
+        x = self.bayesian.propose(known, self.record.points, pending, self.progress, n)
         return x, [NO_TICKET] * n
 
     def learn(self, points: Points) -> bool:
@@ -37,10 +37,6 @@ class BayesianSearch(SurrogateSearch):
 
     def learn_some(self, points: Points, tickets: list[int]) -> int:
         return self.learn(points) * len(points)
-
-    def leaders(self) -> Points:
-        """The best point, or the front."""
-        return self.record.points
 
 
 class SurrogateFrontMethod(BayesianSearch):

@@ -69,7 +69,7 @@ class CubicRBF:
         value = self.constant + z @ self.slope + (r * r * r) @ self.weights
         return value, (self.slope + 3 * (r * self.weights.T @ offsets).T) / self.scale
 
-    def minimise(self, start: Array, low: Array, high: Array, iterations: int = 100) -> Array:
+    def minimise(self, start: Array, low: Array, high: Array) -> Array:
         """A local minimum of a single output in the box, by L-BFGS-B."""
         from scipy.optimize import minimize
 
@@ -85,7 +85,7 @@ class CubicRBF:
             return (value - first) / fall, gradient * (length / fall)
 
         bounds = np.column_stack([low - start, high - start]) / length
-        options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-12, "gtol": 1e-7}
+        options = {"maxiter": 100, "maxfun": 200, "ftol": 1e-12, "gtol": 1e-7}
         found = minimize(
             scaled, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )
