@@ -122,7 +122,7 @@ def eaAdaptive(
         with guard.watching():
             if options.need_driver or progress:
                 drive(StrategyRun(loop, budget, resume), options)
-            else:
+            else:  # the driver would add over half to the time of a cheap objective
                 loop.start(resume)
                 loop.run()
     finally:

@@ -30,7 +30,7 @@ from .algorithm import MethodAlgorithm, is_stock
 from .callbacks import BatchCallback, Callbacks, callbacks_in
 from .core.feedback import Feedback
 from .core.parameters import OneOf
-from .identity.identity import identity_of
+from .identity.identity import following, identity_of
 from .storage import checkpoint
 from .storage.checkpoints.codec import WithCode
 from .storage.checkpoints.format import stamp_of
@@ -208,7 +208,7 @@ def resume(
     if termination is None and stored["stopped"]:
         algorithm.termination.terminate()
         algorithm.termination.perc = float(stored["finished"])
-    identity = identity_of(problem)
+    identity = following(stored["identity"], identity_of(problem))
     _check_continues(stored, algorithm, path)
     algorithm.start_time = time.time() - stored["seconds"]
     algorithm.callback = _restore_callbacks(stored, path, given)

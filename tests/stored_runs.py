@@ -1,7 +1,7 @@
 """The runs behind the checkpoint fixtures, and the user's classes that those files name.
 
 A fixture holds each run as it was cut off, and in `following.npz` the points that came next. To
-write those of a new format: `python -m tests.stored_runs tests/fixtures/NAME.zip`.
+write those of a new format: `python -m tests.stored_runs tests/fixtures/NAME.zip RUN...`.
 """
 
 import io
@@ -157,7 +157,9 @@ def in_deap(make, budget, n_obj=1):
         toolbox.register("update", strategy.update)
         famous, stats = tools.HallOfFame(3), tools.Statistics(lambda one: one.fitness.values)
         stats.register("min", np.min)
-        _, log = da.eaAdaptive(toolbox, budget, famous, stats, checkpoint=path, resume=True)
+        _, log = da.eaAdaptive(
+            toolbox, budget, famous, stats, checkpoint=path, resume=True, trust_checkpoint=True
+        )
         return strategy, log, famous
 
     return run
@@ -219,18 +221,19 @@ RUNS = _runs()
 def carry_on(name, path):
     if name.startswith("deap"):
         return RUNS[name][0](path)
-    result = (algorithm := pa.resume(path)).run()
+    result = (algorithm := pa.resume(path, trust_checkpoint=True)).run()  # the bench has changed
     result.algorithm = algorithm
     return result
 
 
-def write_fixture(target):
+def write_fixture(target, names):
     following = {}
     with (
         tempfile.TemporaryDirectory() as folder,
         zipfile.ZipFile(target, "x", zipfile.ZIP_DEFLATED) as fixture,
     ):
-        for name, (run, _, cut) in RUNS.items():
+        for name in names:
+            run, _, cut = RUNS[name]
             with bench(cut):
                 run(path := Path(folder, name))
             fixture.write(path, name)
@@ -246,4 +249,4 @@ if __name__ == "__main__":
     # The files must name the classes above by their module, not by `__main__`.
     from tests import stored_runs
 
-    stored_runs.write_fixture(sys.argv[1])
+    stored_runs.write_fixture(sys.argv[1], sys.argv[2:])

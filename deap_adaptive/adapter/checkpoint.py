@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.signs import turned
-from pymoo_adaptive.identity.identity import Identity, identity_of
+from pymoo_adaptive.identity.identity import Identity, following, identity_of
 from pymoo_adaptive.identity.verdict import Evidence, confirm
 from pymoo_adaptive.storage.checkpoint import WAYS_ON, Checkpoint
 from pymoo_adaptive.storage.checkpoints.layers import plain_fields
@@ -70,7 +70,7 @@ def load_run(
     confirm(holder, origin, description, identity, None if trusted else evidence, WAYS_ON)
     stored["search"].check_settings(new)
     strategy._adopt(stored["search"].continued(strategy._blank_search()))
-    checkpoint._claim(strategy, identity, stored["stamp"])
+    checkpoint._claim(strategy, following(stored["identity"], identity), stored["stamp"])
     strategy._log, strategy._n_logged = stored["logbook"], stored["n_logged"]
     X = strategy._variables.from_points("The hall of fame", stored["hall_of_fame"])
     strategy._hall_of_fame = strategy._individuals(X)

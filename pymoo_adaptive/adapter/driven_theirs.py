@@ -2,6 +2,7 @@
 
 import copy
 import math
+import random
 import time
 import warnings
 from collections import deque
@@ -22,10 +23,11 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from pymoo.util.optimum import filter_optimum
 
 from ..core.horizon import Horizon
+from ..core.signs import turned
 from ..core.space import Array
 from ..running.evaluation import Outcome
 from ..running.run import Known
-from .draws import Draws
+from .draws import seeding_new_generators
 from .driven import ProblemRun
 from .limits import as_termination
 
@@ -37,7 +39,7 @@ _TAKE_PART_OF_A_GENERATION = (GeneticAlgorithm._advance, DE._advance)
 class TheirRun(ProblemRun):
     _callback: Any
     _n_out: int
-    _draws: Draws | None = None
+    _seeds: random.Random | None = None  # of a run that must repeat
     _budget: Any = None  # the user's termination, where the algorithm puts another in its place
     _evaluates_by_itself = False
 
@@ -56,7 +58,7 @@ class TheirRun(ProblemRun):
         else:
             self._callback = self.front.callback
             self._unused: Any = copy.deepcopy(self.front, {id(self._callback): self._callback})
-        self._draws = Draws(seed)
+        self._seeds = random.Random(seed)
         self._prepare(partial(self._set_up, seed))
         if known is not None:
             self._start_from(known)
@@ -90,12 +92,13 @@ class TheirRun(ProblemRun):
     def best(self) -> Array:
         best = self._optimum()
         F = [] if best is None else [individual.F for individual in best if individual.feas]
-        return -self.signs * np.reshape(F, (-1, len(self.signs)))
+        return turned(np.reshape(F, (-1, len(self.signs))), self.signs)
 
     def finish(self, seconds: float, failed: bool) -> None:
         algorithm = self.front
         self._set_clock(seconds)
         if failed:
+            algorithm.opt = self._optimum()
             return
         self._seconds = seconds
         if part := [one for one in _listed(self._infills) if self._is_evaluated(one)]:
@@ -115,7 +118,7 @@ class TheirRun(ProblemRun):
         """Every step of the algorithm goes through here."""
         evaluator = self.settings.get("evaluator") or self.front.evaluator
         n_eval = evaluator.n_eval
-        with self._draws.turn() if self._draws else nullcontext():
+        with seeding_new_generators(self._seeds) if self._seeds else nullcontext():
             result = step()
         if evaluator.n_eval > n_eval and not self._evaluates_by_itself:
             self._evaluates_by_itself = True

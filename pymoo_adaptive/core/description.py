@@ -79,8 +79,7 @@ class Variables:
         X = as_numbers(name, points)
         if X.ndim != 2 or X.shape[1] != len(self):
             raise ValueError(
-                f"{name} has shape {X.shape}: each row must have {len(self)} values, one for each "
-                "variable."
+                f"{name} has shape {X.shape}: each row must have n_var={len(self)} values."
             )
         for i, variable in self._indexed:
             X[:, i] = [variable.number(value) for value in X[:, i].tolist()]

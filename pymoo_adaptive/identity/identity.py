@@ -50,6 +50,11 @@ def with_changes(first: Identity, identify: Callable[[], Identity]) -> Identity:
     return first | {"changing": sorted(changed.union(first.get("changing", ())))}
 
 
+def following(stored: Identity | None, present: Identity) -> Identity:
+    """The identity with which a resumed run goes on. It knows what evaluations have changed."""
+    return present | {"changing": (stored or {}).get("changing", [])}
+
+
 def doubt_about(stored: Identity | None, present: Identity) -> str:
     """Why the stored values may be of another objective. Empty if nothing speaks for that."""
     if stored is None:

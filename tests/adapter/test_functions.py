@@ -13,7 +13,7 @@ from pymoo.optimize import minimize
 
 from pymoo_adaptive import AdaptiveSearch
 from pymoo_adaptive.functions import as_problem
-from pymoo_adaptive.identity.identity import difference, identity_of
+from pymoo_adaptive.identity.identity import doubt_about, identity_of
 
 BOX = [(0, 1), (0, 1)]
 
@@ -96,7 +96,7 @@ def test_pymoos_own_algorithms_take_it():
 
 def test_problems_are_told_apart_by_their_functions():
     def differs(first, second):
-        return difference(*(identity_of(as_problem(f, BOX)) for f in (first, second)))
+        return doubt_about(*(identity_of(as_problem(f, BOX)) for f in (first, second)))
 
     def around(centre):
         return lambda x: bowl(x, centre)

@@ -91,7 +91,7 @@ def test_a_checkpoint_of_another_scale_is_refused(tmp_path):
 
     path = tmp_path / "run"
     minimize(problem(Real), algorithm("Firefly"), ("n_eval", 20), callback=Checkpoint(path))
-    with pytest.raises(ValueError, match="rate is a real number there, and .* log scale here"):
+    with pytest.raises(ValueError, match=r"rate is a real number there, and .* log scale here"):
         resume(path, problem=problem(LogReal))
 
 

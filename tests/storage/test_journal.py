@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from deap import benchmarks
+from pymoo.core.variable import Choice
 
 from deap_adaptive import eaAdaptive
-from pymoo_adaptive import AdaptiveSearch, as_problem, minimize, read_journal
+from pymoo_adaptive import AdaptiveSearch, Firefly, as_problem, minimize, point_id, read_journal
 from tests.running.support import Bowl, toolbox_for
 
-pytestmark = pytest.mark.filterwarnings("error:The journal")
+pytestmark = pytest.mark.filterwarnings("error:The journal", "ignore:.*To check")
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "journal-1.jsonl"
 
 
@@ -95,7 +96,6 @@ def test_other_files_are_refused_and_left(change, message, path):
         (as_problem(sum, [(-1, 1)] * 3), "made with Bowl, not sum"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*To check")
 def test_another_problem_is_refused(problem, message, path):
     data = path.read_bytes()
     with pytest.raises(ValueError, match=message):
@@ -135,3 +135,56 @@ p.minimize(Bowl(), p.AdaptiveSearch(), ("n_eval", 50), journal={str(path)!r})
     assert 12 < len(read_journal(path)) < 20
     solve(Bowl(), path, 50)
     assert len(read_journal(path)) == 50
+
+
+@pytest.mark.parametrize("at", [5, 20])
+@pytest.mark.parametrize(
+    ("meddle", "n_aside"),
+    [
+        (lambda path: Path(shutil.copy(path, f"{path}~")).replace(path), 0),
+        (lambda path: path.unlink(), 0),
+        (lambda path: path.write_bytes(path.read_bytes()[:50]), 0),
+        (lambda path: path.write_text("my notes"), 1),
+    ],
+)
+def test_a_file_that_is_changed_in_mid_run_gets_all_its_rows(meddle, n_aside, at, tmp_path):
+    def simulate(x):
+        if point_id() == at - 1:
+            meddle(path)
+        return x.sum()
+
+    path = tmp_path / "run.jsonl"
+    with pytest.warns(UserWarning, match="written again"):
+        solve(as_problem(simulate, [(0, 1)] * 3), path)
+    assert read_journal(path)["id"].tolist() == list(range(20))
+    assert [file.read_text() for file in tmp_path.glob("*.found")] == ["my notes"] * n_aside
+
+
+def test_an_output_that_is_left_out_is_named_once(tmp_path):
+    def evaluate(individual):
+        individual.flow, individual.field = np.ones(10_000), np.ones(10_001)
+        individual.mesh, individual.nothing = {"cells": 3}, None
+        return (0.0,)
+
+    with pytest.warns(UserWarning) as said:
+        eaAdaptive(toolbox_for(evaluate), 3, journal=tmp_path / "run")
+    assert [str(one.message).split()[2] for one in said] == ["'field'", "'mesh'"]
+    assert len(read_journal(tmp_path / "run")["flow"][2]) == 10_000
+
+
+def test_other_tools_find_valid_text_and_one_type_in_a_column(tmp_path):
+    name, path = b"m\xe9sh".decode(errors="surrogateescape"), tmp_path / "run"
+
+    def simulate(x):
+        if point_id() == 3:
+            raise OSError(f"cannot open {name}")
+        return [1.0, np.inf, -np.inf][point_id() % 3]
+
+    problem = as_problem(simulate, vars={"file": Choice(options=[name, "b"])})
+    with ThreadPoolExecutor(1) as thread:
+        for budget in (4, 6):
+            minimize(problem, Firefly(), ("n_eval", budget), executor=thread, journal=path)
+    rows = [json.loads(line) for line in path.read_text().splitlines()]
+    assert "cannot open m?sh" in json.dumps(rows, ensure_ascii=False).encode().decode()
+    assert {type(row["F"][0]) for row in rows[1:]} == {float, type(None)}
+    assert read_journal(path)["F"][:3].tolist() == [1, np.inf, -np.inf]

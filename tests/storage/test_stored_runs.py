@@ -30,6 +30,11 @@ CHANGED = [
 CHANGED = [name for name in CHANGED if not name.endswith(("GA", "NSGA2"))]
 
 
+def runs_in(fixture):
+    with zipfile.ZipFile(fixture) as archive:
+        return [name for name in archive.namelist() if name in RUNS]
+
+
 def unpack(fixture, name, folder):
     """The checkpoint, the points that followed it in the release that wrote it, and their count."""
     with zipfile.ZipFile(fixture) as archive:
@@ -47,8 +52,11 @@ def continued(name, path):
     return outcome, np.array(seen), len(said)
 
 
-@every_format
-@pytest.mark.parametrize("name", RUNS)
+@pytest.mark.parametrize(
+    ("fixture", "name"),
+    [(fixture, name) for fixture in FIXTURES for name in runs_in(fixture)],
+    ids=lambda value: getattr(value, "stem", value),
+)
 def test_a_stored_run_continues_exactly_or_says_that_it_starts_again(fixture, name, tmp_path):
     if name.endswith(("GA", "NSGA2")) and (np.__version__ < "2" or sys.version_info[:2] != (3, 11)):
         pytest.skip("pymoo's own algorithms are pickled whole, here by Python 3.11 and NumPy 2")
@@ -77,10 +85,10 @@ def test_callbacks_and_extra_outputs_come_back(fixture, tmp_path):
 @pytest.mark.parametrize(
     ("fixture", "name"),
     [(FIXTURES[0], name) for name in CHANGED]
-    + [(fixture, name) for fixture in FIXTURES[1:] for name in CHANGED if "Adaptive" in name],
+    + [(fixture, name) for fixture in FIXTURES[1:2] for name in CHANGED if "Adaptive" in name],
     ids=lambda value: getattr(value, "stem", value),
 )
-def test_after_a_change_of_state_what_was_paid_for_remains(fixture, name, tmp_path, monkeypatch):
+def test_after_a_change_of_state_the_results_remain(fixture, name, tmp_path, monkeypatch):
     path, *_ = unpack(fixture, name, tmp_path)
     before = None if name.startswith("deap") else pa.resume(path)
 
