@@ -1,6 +1,7 @@
 """Run a strategy to an exact budget."""
 
 import os
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pymoo_adaptive.core.interrupts import guard
 from pymoo_adaptive.core.parameters import Number, OneOf
 from pymoo_adaptive.running.driver import drive
 from pymoo_adaptive.running.options import Options
+from pymoo_adaptive.running.progress import progress_of
 from pymoo_adaptive.storage.checkpoint import Checkpoint
 
 from .adapter.batches import Batches
@@ -35,6 +37,7 @@ def eaAdaptive(
     timeout: float | None = None,
     journal: str | os.PathLike[str] | None = None,
     trust_journal: bool = False,
+    retry_failed: bool = False,
     progress: bool = False,
 ) -> tuple[list[Individual], tools.Logbook]:
     """Run one of this package's strategies to an exact number of evaluations.
@@ -70,15 +73,18 @@ def eaAdaptive(
         Keep this many evaluations in flight, in local processes and without `toolbox.map`. There
         an exception or a crash is a failed evaluation, unless the first ten all end so.
     executor : Executor or dask.distributed.Client, optional
-        Where they run instead. `workers` is by default its size.
+        Where they run instead. `workers` is by default its size, which may change in Dask.
     timeout : float, optional
         Seconds after which an evaluation has failed. A local worker is then ended, with the
-        programs that it started. On an executor the work is abandoned, and goes on.
+        programs that it started. A thread of an executor cannot be ended, and goes on.
     journal : str or Path, optional
         A file that gets a line as each evaluation ends. The same call again carries on from it,
         with the whole logbook, and a larger budget extends the run. See `read_journal`.
     trust_journal : bool
         The same as `trust_checkpoint`, for the journal.
+    retry_failed : bool
+        Set aside the journal's errors, crashes and time-outs and give their budget back, as after
+        mending a typo. Their lines stay in the file.
     progress : bool
         Show a bar with the best value, the failures and the time left.
 
@@ -112,19 +118,20 @@ def eaAdaptive(
         raise ValueError("resume=True needs checkpoint=, the file to resume from.")
     if checkpoint is not None and not isinstance(checkpoint, Checkpoint):
         checkpoint = Checkpoint(checkpoint)
-    options = Options(workers, executor, timeout, journal, trust_journal, progress)
+    options = Options(workers, executor, timeout, journal, trust_journal, progress, retry_failed)
     strategy = _strategy_of(toolbox)
     budget = max_evals or strategy.max_evals or strategy._default_budget()
     trusted = trust_checkpoint or trust_journal
     loop = Batches(toolbox, strategy, halloffame, stats, verbose, checkpoint, log_every, trusted)
-    strategy._loop_budget = budget
+    strategy._loop_budget, run = budget, StrategyRun(loop, budget, resume)
     try:
         with guard.watching():
-            if options.need_driver or progress:
-                drive(StrategyRun(loop, budget, resume), options)
+            if options.need_driver:
+                drive(run, options)
             else:  # the driver would add over half to the time of a cheap objective
                 loop.start(resume)
-                loop.run()
+                with progress_of(run, 0.0) if progress else nullcontext() as show:
+                    loop.run(show)
     finally:
         strategy._loop_budget = None
     strategy._running().warn_if_all_failed()

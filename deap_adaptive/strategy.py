@@ -105,6 +105,8 @@ class MethodStrategy(FrontEnd):
     vary: Variation | None = None
     seed: int | None = count(None, low=0, fixed=True)
 
+    _n_wanted = None  # type: int | None  # the `n` of `generate`, while `eaAdaptive` calls it
+
     @classmethod
     def _example_for(cls, method: type[Method]) -> str:
         weights, function = ((-1, -1), "zdt1") if method.several_objectives else ((-1,), "sphere")
@@ -173,6 +175,7 @@ class MethodStrategy(FrontEnd):
             strategy is registered, if a calling function holds it in a variable.
         """
         Number(whole=True, optional=True).check("n", n)
+        n = self._n_wanted if n is None else n
         with guard:
             search = self._prepare(ind_init, toolbox)
             left = (self._loop_budget or self.max_evals or math.inf) - search.n_eval

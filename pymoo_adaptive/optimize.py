@@ -11,6 +11,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
+from pymoo.util.display.display import Display
 
 from .adapter.description import outputs_of, variables_of
 from .adapter.driven_ours import OurRun
@@ -25,6 +26,7 @@ from .methods.adaptive.surrogate.base import beyond_limits
 from .methods.adaptive.surrogate.settings import MAX_OBJECTIVES
 from .running.driver import drive
 from .running.options import Options
+from .running.progress import Progress
 
 __all__ = ["minimize"]
 
@@ -43,13 +45,15 @@ def minimize(
     timeout: float | None = None,
     journal: str | os.PathLike[str] | None = None,
     trust_journal: bool = False,
+    retry_failed: bool = False,
     **kwargs: Any,
 ) -> Result:
     """Minimise as pymoo's `minimize` does, and keep workers busy with a slow objective.
 
     Given an algorithm and none of `workers`, `executor`, `timeout` and `journal`, it returns what
     pymoo's returns. In a worker, an exception, a crash or a time-out is a failed evaluation,
-    unless the first ten points all raise or crash: that is raised as a bug.
+    unless the first ten points all raise or crash: that is raised as a bug. An outage, in which a
+    point that succeeded before fails too, stops the run and costs a journal's run no budget.
 
     Parameters
     ----------
@@ -64,16 +68,19 @@ def minimize(
         Keep this many evaluations in flight, in local processes. Results that arrive in another
         order give our three another run, unless they have `n_offsprings`.
     executor : Executor or dask.distributed.Client, optional
-        Where they run instead. `workers` is by default its size.
+        Where they run instead. `workers` is by default its size, which may change in Dask.
     timeout : float, optional
         Seconds after which an evaluation has failed. A local worker is then ended, with the
-        programs that it started. On an executor the work is abandoned, and goes on.
+        programs that it started. A thread of an executor cannot be ended, and goes on.
     journal : str or Path, optional
         A file that gets a line as each evaluation ends. The same call again carries on from it,
         and a larger budget extends the run. `read_journal` gives it as a table.
     trust_journal : bool
         Use the journal's values unchecked. By default, if the problem's name, code or data have
         changed, its best point is evaluated once more to check them.
+    retry_failed : bool
+        Set aside the journal's errors, crashes and time-outs and give their budget back, as after
+        mending a typo. Their lines stay in the file.
     **kwargs
         As in pymoo: `seed`, `verbose`, `callback` and so on. `progress=True` shows a bar, which
         with any of the keywords above has the best value, the failures and the time left.
@@ -91,7 +98,7 @@ def minimize(
     ('AdaptiveSurrogateSearch', 30)
     """
     _check_arguments(problem, algorithm)
-    options = Options(workers, executor, timeout, journal, trust_journal)
+    options = Options(workers, executor, timeout, journal, trust_journal, retry_failed=retry_failed)
     if algorithm is None:
         algorithm = _chosen_for(problem, termination, kwargs.get("noisy", False))
         if message := about_unknown(algorithm, kwargs):
@@ -104,6 +111,8 @@ def minimize(
     if options.need_driver:
         result = _driven(*arguments, options, kwargs)
     else:
+        if not isinstance(algorithm, MethodAlgorithm) and algorithm.problem is None:
+            _show_progress_as_ours(algorithm, kwargs)
         result = optimize.minimize(*arguments, **kwargs)
     _warn_if_infeasible(result)
     return result
@@ -132,6 +141,14 @@ def _driven(
     result = run.front.result()
     result.algorithm, result.journal = run.front, options.journal
     return result
+
+
+def _show_progress_as_ours(algorithm: Algorithm, kwargs: dict[str, Any]) -> None:
+    """pymoo's own bar writes every frame to a log file, in characters that it may lack."""
+    if kwargs.get("display", algorithm.display) is None and kwargs.pop("progress", False):
+        output = copy.deepcopy(kwargs.get("output", algorithm.output))
+        kwargs["display"] = Display(output, verbose=kwargs.get("verbose", False))
+        kwargs["display"].progress = Progress()
 
 
 def _warn_if_infeasible(result: Result) -> None:

@@ -1,6 +1,8 @@
 """Take a strategy through its batches, and keep the logbook, hall of fame and checkpoint."""
 
 import operator
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -52,7 +54,12 @@ class Batches:
         show(self.halloffame, strategy.best)
 
     def generate(self, n: int | None) -> list[Individual]:
-        return self.toolbox.generate() if n is None else self.toolbox.generate(n=n)
+        """The strategy is told `n` directly, since what the toolbox holds may take no argument."""
+        self.strategy._n_wanted = n
+        try:
+            return self.toolbox.generate()
+        finally:
+            del self.strategy._n_wanted
 
     @property
     def evaluate(self) -> Any:
@@ -60,14 +67,18 @@ class Batches:
         function, constraints = self.toolbox.evaluate, self.strategy._constraints
         return partial(constraints.evaluate, function) if constraints else function
 
-    def run(self) -> None:
-        search = self.strategy._running()
+    def run(self, show: Callable[[int, float], None] | None) -> None:
+        """`show` takes the number of failures and the seconds so far, after each batch."""
+        search, n_failed, started = self.strategy._running(), 0, time.monotonic()
         try:
             while self.has_next():
                 batch = self.toolbox.generate()
                 if not search.used_up:
                     self._evaluate(batch)
                 self.update(batch)
+                if show is not None and not search.used_up:
+                    n_failed += sum(map(has_failed, batch))
+                    show(n_failed, time.monotonic() - started)
         finally:
             self.save()
 

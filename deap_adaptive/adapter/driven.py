@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,7 +13,14 @@ from pymoo_adaptive.core.horizon import Horizon
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.identity.identity import Identity
-from pymoo_adaptive.running.evaluation import Outcome, Task, call_on_individual
+from pymoo_adaptive.running.evaluation import (
+    Outcome,
+    Task,
+    call_on_individual,
+    evaluate,
+    fitness_with_outcome,
+    outcome_of,
+)
 from pymoo_adaptive.running.run import Known, SearchRun
 
 from .batches import Batches, show
@@ -107,7 +114,22 @@ class StrategyRun(SearchRun):
 
     def own_map(self) -> Any:
         function = self.batches.toolbox.map
-        return None if getattr(function, "func", function) is map else function
+        return None if getattr(function, "func", function) is map else self._through_the_map
+
+    def _through_the_map(self, work: Any, numbered: list[tuple[int, Individual]]) -> Iterator[Any]:
+        """The map gets individuals and a function that gives a fitness, as in the plain loop.
+
+        It may also find the values in a way of its own.
+        """
+        ids, width = (
+            {one.point_id: i for i, one in numbered if hasattr(one, "point_id")},
+            self.outputs.width,
+        )
+        function = partial(fitness_with_outcome, work, ids, self.batches.evaluate)
+        rows = self.batches.toolbox.map(function, [individual for _, individual in numbered])
+        for (job_id, individual), row in zip(numbered, rows, strict=False):
+            task = partial(outcome_of, row, width)
+            yield job_id, getattr(row, "outcome", None) or evaluate(task, job_id, individual)
 
     def finish(self, seconds: float, failed: bool) -> None:
         self._tell_early()

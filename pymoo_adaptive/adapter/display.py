@@ -8,6 +8,8 @@ from pymoo.util.display.display import Display
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.output import Output, pareto_front_if_possible
 
+from ..running.progress import Progress
+
 
 class _StateColumns(Output):
     """Adds the search state and, under feedback, its target and the steered parameter."""
@@ -71,7 +73,9 @@ class FrontOutput(_StateColumns, MultiObjectiveOutput):
 class PacedDisplay(Display):
     """Moves the progress bar by the budget, since a tolerance's own progress jumps about."""
 
-    progress: Any
+    def __init__(self, output: Any, progress: bool, verbose: bool) -> None:
+        super().__init__(output, verbose=verbose)
+        self.progress: Any = Progress() if progress else None
 
     def update(self, algorithm: Any, **kwargs: Any) -> None:
         bar, self.progress = self.progress, None

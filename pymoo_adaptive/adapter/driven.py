@@ -2,6 +2,7 @@
 
 import copy
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
@@ -23,13 +24,13 @@ from .description import description_of, outputs_of
 from .limits import horizon_of
 from .populations import STANDARD
 from .stored import confirm_problem, origin_of, with_inner_problems
-from .task import ProblemTask, as_batch, standing_alone
+from .task import ProblemTask, standing_alone
 
 
 class ProblemRun(Run):
     """`settings` are the keywords for the algorithm's `setup`."""
 
-    has_own_ids = False  # whether the algorithm numbers its points itself
+    is_ours = False
 
     def __init__(
         self,
@@ -51,7 +52,7 @@ class ProblemRun(Run):
                 "journal, which evaluate in its place. Move its work into the problem."
             )
         wanted = list(dict.fromkeys([*STANDARD, *evaluator.evaluate_values_of]))
-        self.task: ProblemTask = ProblemTask(problem, signs, wanted, algorithm)
+        self.task: ProblemTask = ProblemTask(problem, signs, wanted, algorithm, not self.is_ours)
         self._verbose: bool | None = None
 
     @cached_property
@@ -93,6 +94,9 @@ class ProblemRun(Run):
         looped = type(runner) is LoopedElementwiseEvaluation or not self.problem.elementwise
         return None if looped else runner
 
+    def own_callback(self) -> Callable[[Any, Outcome], Outcome] | None:
+        return None if self.problem.callback is None else self.task.called_back
+
     def detached(self) -> AbstractContextManager[Any]:
         return standing_alone(list(with_inner_problems(self.problem)))
 
@@ -120,14 +124,11 @@ class ProblemRun(Run):
 
     def _fill(self, individual: Any, outcome: Outcome) -> None:
         """Put the outcome on the individual, as pymoo's evaluator would."""
-        problem = self.problem
         out = self.outputs.split(self.costs_of(outcome))
         out |= outcome.outputs | ({} if outcome.moved is None else {"X": outcome.moved})
-        if outcome.owes_callback and problem.callback is not None:
-            problem.callback(as_batch(individual.X), {name: as_batch(v) for name, v in out.items()})
         individual.set_by_dict(**out)
         individual.evaluated.update(out)
-        individual.data[ID] = individual.data.get(ID) if self.has_own_ids else outcome.id
+        individual.data[ID] = individual.data.get(ID) if self.is_ours else outcome.id
 
     def _show_to_evaluator(self, individuals: Any) -> None:
         if callback := self.front.evaluator.callback:

@@ -11,7 +11,7 @@ from .limits import termination_at
 
 
 class OurRun(ProblemRun, SearchRun):
-    has_own_ids = True
+    is_ours = True
     _unsaved = True  # whether checkpoints have missed the last result
 
     def begin(self, seed: int, known: Known | None = None) -> None:

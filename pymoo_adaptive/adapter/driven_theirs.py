@@ -41,7 +41,7 @@ class TheirRun(ProblemRun):
     _n_out: int
     _seeds: random.Random | None = None  # of a run that must repeat
     _budget: Any = None  # the user's termination, where the algorithm puts another in its place
-    _evaluates_by_itself = False
+    _evaluates_by_itself = _has_own_cv = False
 
     def is_started(self) -> bool:
         vars(self.front).pop("_journal", None)  # it cannot be set back to its start
@@ -60,7 +60,7 @@ class TheirRun(ProblemRun):
             self._unused: Any = copy.deepcopy(self.front, {id(self._callback): self._callback})
         self._seeds = random.Random(seed)
         self._prepare(partial(self._set_up, seed))
-        if known is not None:
+        if known is not None and known.outcomes:
             self._start_from(known)
 
     def follow(self, limits: Horizon | None) -> None:
@@ -190,10 +190,17 @@ class TheirRun(ProblemRun):
 
     def _fill(self, individual: Any, outcome: Outcome) -> None:
         super()._fill(individual, outcome)
-        values = individual.F, individual.G, individual.H
-        if not np.isfinite(np.concatenate(values)).all():
-            individual.F, individual.G, individual.H = (np.full(len(v), FAILED) for v in values)
-        individual.CV = None
+        names = ["F", "G", "H", *({"CV"} & outcome.outputs.keys())]
+        values = {name: np.asarray(getattr(individual, name), float) for name in names}
+        is_lost = any(np.isnan(value).any() for value in values.values())
+        for name, value in values.items():
+            if is_lost or not np.isfinite(value).all():
+                limit = np.where(is_lost | (value == np.inf), FAILED, value)
+                setattr(individual, name, limit.clip(-FAILED if name == "H" else None, FAILED))
+        if "CV" not in values:
+            # Without this, a problem that has only its own CV would make a lost point feasible.
+            individual.CV = np.array([FAILED]) if is_lost and self._has_own_cv else None
+        self._has_own_cv |= "CV" in values
 
     def _keep(self, individuals: list[Any]) -> None:
         found = [one for one in individuals if not _has_failed(one)]

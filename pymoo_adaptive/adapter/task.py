@@ -3,15 +3,16 @@
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import LoopedElementwiseEvaluation
 
+from ..core.points import Outputs
 from ..core.signs import turned
 from ..core.space import Array
-from ..running.evaluation import Outcome
+from ..running.evaluation import Outcome, status_of
 
 
 @dataclass
@@ -22,6 +23,7 @@ class ProblemTask:
     signs: Array
     wanted: list[str]
     algorithm: Any = None
+    takes_minus_infinity: bool = False  # for a constraint that is met, as pymoo's algorithms do
 
     def __call__(self, x: Any) -> Outcome:
         problem = self.problem
@@ -31,6 +33,26 @@ class ProblemTask:
             return_as_dictionary=True,
             algorithm=self.algorithm,
         )
+        outcome = self.outcome_of(out)
+        outcome.owes_callback = problem.callback is None
+        return outcome
+
+    def called_back(self, x: Any, outcome: Outcome) -> Outcome:
+        """The outcome as the problem's callback leaves it, if the evaluation ran without."""
+        if not outcome.owes_callback:
+            return outcome
+        problem = self.problem
+        sizes = Outputs(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+        out = sizes.split(turned(outcome.values, self.signs)) | outcome.outputs
+        out |= {} if outcome.moved is None else {"X": outcome.moved}
+        problem.callback(as_batch(x), batch := {name: as_batch(v) for name, v in out.items()})
+        new = self.outcome_of(batch)
+        return replace(
+            outcome, values=new.values, outputs=new.outputs, moved=new.moved, status=new.status
+        )
+
+    def outcome_of(self, out: dict[str, Any]) -> Outcome:
+        problem = self.problem
         outputs = {name: _only_row(value) for name, value in out.items()}
         F, G, H = (np.ravel(outputs.pop(name, ())) for name in "FGH")
         if (len(F), len(G), len(H)) != (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr):
@@ -41,7 +63,8 @@ class ProblemTask:
             )
         values = turned(np.concatenate([F, G, H]), self.signs).tolist()
         moved = outputs.pop("X", None)
-        return Outcome(values, outputs, moved, owes_callback=problem.callback is None)
+        status = status_of([*F, *(np.maximum(G, 0) if self.takes_minus_infinity else G), *H])
+        return Outcome(values, outputs, moved, status)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"algorithm": None}

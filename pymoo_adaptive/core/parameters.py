@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-RUN_KEYWORDS = ("workers", "executor", "timeout", "journal", "trust_journal")
+RUN_KEYWORDS = ("workers", "executor", "timeout", "journal", "trust_journal", "retry_failed")
 # Keywords of pymoo's and DEAP's algorithms, which stay behind when a user swaps in one of ours.
 _THEIR_NAMES = {"x0": "sampling", "centroid": "sampling", "parent": "sampling"}
 _THEIR_NAMES |= {"population": "sampling", "lambda_": "pop_size", "mu": "pop_size"}

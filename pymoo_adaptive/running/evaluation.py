@@ -4,12 +4,13 @@ import math
 import pickle
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..storage.journals.format import NOT_FINITE, OK, RAISED, TIMED_OUT
+from .signals import is_stopping
 
 CHECK_IDS = 10**9  # added to the id of a point that is evaluated again, which keeps its files
 _current_id: ContextVar[int | None] = ContextVar("point_id", default=None)
@@ -63,6 +64,9 @@ class Outcome:
     clock: float = 0.0  # the seconds that the run had taken by then
     id: int | None = None  # of its point
     copy_of: int | None = None  # the id of the earlier evaluation that stands in for it
+    by_signal: bool = False  # a process of its own was told to stop
+    is_void: bool = False  # it was not the point's fault, and the point is evaluated again
+    draws: dict[str, str] = field(default_factory=dict)  # see `WatchingDraws`
     owes_callback: bool = False  # it ran without the problem's callback
 
     @classmethod
@@ -85,8 +89,6 @@ def evaluate(task: Task, job_id: int, argument: Any) -> Outcome:
     started, timer, token = time.time(), time.perf_counter(), _current_id.set(job_id)
     try:
         outcome = task(argument)
-        if not all(map(math.isfinite, outcome.values or ())):
-            outcome.status = NOT_FINITE
     except (Exception, SystemExit) as error:
         outcome = raised(error)
     finally:
@@ -98,7 +100,26 @@ def evaluate(task: Task, job_id: int, argument: Any) -> Outcome:
 def raised(error: BaseException) -> Outcome:
     text = "".join(traceback.format_exception_only(error)).strip()
     trace = "".join(traceback.format_exception(error))
-    return Outcome(status=RAISED, error=text, trace=trace, exception=error, started=time.time())
+    outcome = Outcome(status=RAISED, error=text, trace=trace, exception=error, started=time.time())
+    outcome.by_signal = is_stopping(getattr(error, "returncode", None))
+    return outcome
+
+
+def status_of(values: Iterable[float]) -> str:
+    return OK if all(map(math.isfinite, values)) else NOT_FINITE
+
+
+def as_exception(outcome: Outcome, context: str | None) -> BaseException:
+    """The user's own exception where it could be brought here, with its traceback."""
+    account = RuntimeError(
+        f"{context or 'An evaluation raised.'}\n\n{outcome.trace or outcome.error}"
+    )
+    error = outcome.exception
+    if error is None or (context and isinstance(error, SystemExit)):
+        return account
+    if context or error.__traceback__ is None:
+        error.__cause__ = account
+    return error
 
 
 def _portable(error: BaseException) -> BaseException | None:
@@ -112,7 +133,24 @@ def _portable(error: BaseException) -> BaseException | None:
 
 def call_on_individual(function: Callable[[Any], Any], width: int, individual: Any) -> Outcome:
     """DEAP's task. It is here so that workers need not import the strategies."""
-    returned = function(individual)
+    return outcome_of(function(individual), width, individual)
+
+
+class _Fitness(tuple[float, ...]):
+    outcome: Outcome
+
+
+def fitness_with_outcome(work: Any, ids: dict[int, int], function: Any, individual: Any) -> Any:
+    """What DEAP's `toolbox.map` calls. `ids` has the job's id for each individual's own."""
+    if (job_id := ids.get(getattr(individual, "point_id", -1))) is None:
+        return function(individual)
+    outcome = work((job_id, individual))[1]
+    fitness = _Fitness(outcome.values or [math.nan] * len(individual.fitness.weights))
+    fitness.outcome = outcome
+    return fitness
+
+
+def outcome_of(returned: Any, width: int, individual: Any) -> Outcome:
     if not hasattr(returned, "__len__") or len(returned) != width:
         raise ValueError(
             f"evaluate returned {returned!r}: it must return a tuple with a number for each of "
@@ -120,4 +158,4 @@ def call_on_individual(function: Callable[[Any], Any], width: int, individual: A
         )
     values = [float(value.item() if hasattr(value, "item") else value) for value in returned]
     added = {name: v for name, v in vars(individual).items() if name not in ("fitness", "point_id")}
-    return Outcome(values, added, list(individual))
+    return Outcome(values, added, list(individual), status_of(values))

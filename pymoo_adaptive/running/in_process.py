@@ -1,12 +1,17 @@
 """Evaluate in the calling process, or through the user's own `map`. An exception stops the run."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
-from .evaluation import Outcome, Task, evaluate
-from .ledger import Job, Ledger
+from ..storage.journals.format import OK
+from .asking import Job
+from .evaluation import Outcome, Task, as_exception, evaluate
+from .ledger import Ledger
 from .run import Run
+
+_SLOW = 0.25  # seconds
 
 
 class InProcess:
@@ -20,6 +25,9 @@ class InProcess:
         def report(job_id: int, outcome: Outcome) -> None:
             if (job := waiting.pop(job_id, None)) is None:
                 return
+            if outcome.status != OK and outcome.seconds > _SLOW:
+                # A scheduler's signal may have reached the simulator just before this process.
+                time.sleep(_SLOW)
             if outcome.error is None:
                 self._ledger.record(job, outcome)
             else:
@@ -33,7 +41,7 @@ class InProcess:
                 for job_id, outcome in self._map(work, numbered):
                     report(job_id, outcome)
         if errors:
-            raise as_exception(errors[0], "An evaluation raised an exception.")
+            raise as_exception(errors[0], None)
         if waiting:
             raise ValueError(
                 f"The map gave {len(jobs) - len(waiting)} results for {len(jobs)} points."
@@ -57,13 +65,3 @@ class _Reporting:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Reporting, (self.task,)
-
-
-def as_exception(outcome: Outcome, context: str) -> BaseException:
-    """The user's own exception where it could be brought here, with its traceback."""
-    account = RuntimeError(f"{context}\n\n{outcome.trace or outcome.error}")
-    if outcome.exception is None:
-        return account
-    if outcome.exception.__traceback__ is None:
-        outcome.exception.__cause__ = account
-    return outcome.exception

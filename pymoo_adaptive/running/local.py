@@ -1,6 +1,7 @@
 """Local workers: one process each, so that a crash or a time-out costs only its own evaluation."""
 
 import math
+import multiprocessing
 import os
 import pickle
 import queue
@@ -13,18 +14,24 @@ from contextlib import suppress
 from typing import Any
 
 import psutil
+from loky import cpu_count
 from loky.backend import get_context
 
 from ..storage.journals.format import CRASHED, RAISED, TIMED_OUT
 from . import processes
+from .asking import Job
 from .evaluation import Outcome
-from .ledger import Job, Ledger
-from .parcel import packed, packed_task
+from .ledger import Ledger
+from .parcel import Shipment, packed
 from .run import Run
+from .signals import is_stopping
 from .worker import serve
 
 _POLL = 0.1  # seconds between looks at a silent worker
 _GRACE = 5.0  # seconds for an idle worker to run its exit handlers
+_SIGNALS_APART = 0.5  # seconds by which a kill of the whole job may reach the driver later
+_THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"]
+_THREAD_LIMITS += ["VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS"]
 _CLOCK_SLACK = 2.0  # seconds by which the system's times of birth may be off
 
 
@@ -39,9 +46,9 @@ class _Late(Exception):
 class LocalWorkers:
     """A thread for each worker, started when there is work for it."""
 
-    def __init__(self, run: Run, ledger: Ledger, size: int, timeout: float | None) -> None:
-        self.ledger, self.capacity, self.timeout = ledger, size, timeout or math.inf
-        self.packed = packed_task(run)
+    def __init__(self, run: Run, ledger: Ledger, timeout: float | None, size: int) -> None:
+        self.ledger, self.timeout = ledger, timeout or math.inf
+        self.packed, self.environment = Shipment(run).packed, _thread_limits(size)
         self.marker = f"PYMOO_ADAPTIVE_{uuid.uuid4().hex.upper()}"
         self.closing, self.starting = threading.Event(), threading.Lock()
         self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
@@ -86,6 +93,12 @@ class LocalWorkers:
             worker.dismiss()
 
 
+def _thread_limits(n_workers: int) -> dict[str, str]:
+    """Each worker's share of the cores, as joblib gives it. A limit that the user has set stays."""
+    share = os.environ.get("OMP_NUM_THREADS") or str(max(cpu_count() // n_workers, 1))
+    return {name: os.environ.get(name, share) for name in _THREAD_LIMITS if share.isdigit()}
+
+
 class _Worker:
     def __init__(self, pool: LocalWorkers, name: str) -> None:
         self.pool, self.name = pool, name
@@ -101,6 +114,8 @@ class _Worker:
             outcome = Outcome.timed_out(self.pool.timeout, started)
         except _Gone:
             outcome = Outcome.lost(CRASHED, f"The worker died with {self._exit_code()}.", started)
+            outcome.by_signal = is_stopping(self.process.exitcode)
+            self.pool.closing.wait(_SIGNALS_APART)
         if outcome.status in (TIMED_OUT, CRASHED) or (
             outcome.status == RAISED and self._has_company()
         ):
@@ -119,9 +134,10 @@ class _Worker:
         context = get_context("loky")
         with self.pool.starting:
             self.connection, theirs = context.Pipe()
-            process = context.Process(
-                target=serve, args=(theirs,), env={self.pool.marker: self.name}
-            )
+            script = getattr(sys.modules["__main__"], "__file__", None)
+            arguments = theirs, script, multiprocessing.get_start_method(allow_none=True)
+            environment = self.pool.environment | {self.pool.marker: self.name}
+            process = context.Process(target=serve, args=arguments, env=environment)
             with theirs:
                 process.start()
             self.process = process

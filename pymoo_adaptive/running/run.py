@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields
 from typing import Any
@@ -116,6 +116,10 @@ class Run(ABC):
         """The user's parallel `map`, if there is one."""
         return None
 
+    def own_callback(self) -> Callable[[Any, Outcome], Outcome] | None:
+        """What takes a point and its outcome through the problem's callback, if it has one."""
+        return None
+
     def detached(self) -> AbstractContextManager[Any]:
         """Meanwhile, the task holds no pool or callback."""
         return nullcontext()
@@ -189,7 +193,7 @@ class SearchRun(Run):
 
     def _restart(self, known: Known) -> None:
         search = self.search
-        costs = np.array([self.costs_of(outcome) for outcome in known.outcomes])
+        costs = np.reshape(list(map(self.costs_of, known.outcomes)), (-1, self.outputs.width))
         extras = np.array([outcome.outputs | {ID: outcome.id} for outcome in known.outcomes])
         points = search.points(known.X, costs, extras)
         points = points if search.returned is None else search.returned + points

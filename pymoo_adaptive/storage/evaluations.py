@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.description import Description
-from ..core.points import Outputs, Points
+from ..core.points import LARGEST, Outputs, Points
 from ..core.signs import signs_of, turned
 from ..core.space import Array
 from .journal import read_journal
@@ -42,6 +42,7 @@ def _of_journal(frame: Any) -> Evaluations:
     signs = np.array(description.signs)
     values = turned(frame[description.outputs.names].to_numpy(float), signs)
     if "status" in frame:
+        values = values.clip(-LARGEST, LARGEST)  # a constraint of -inf may be met
         values[(frame["status"] != OK).to_numpy()] = np.nan
     return Evaluations(Points.placeless(values, description.outputs), signs)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.description import Description
-from .journals.format import collector_paused, header_in, read_content, values_in
+from .journals.format import collector_paused, header_in, ids_set_aside, read_content, values_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,8 @@ def read_journal(path: str | os.PathLike[str]) -> "pd.DataFrame":
         for several objectives, and likewise `G` and `H`; other plain outputs; `status` (`ok`,
         `failed` for NaN or infinity, `error`, `crashed` or `timeout`); `error`; `generation`;
         `started`; the evaluation's `seconds`; and `clock`, the seconds that the run had taken by
-        its end. A variable whose name is taken gets the prefix `x.`, and an output `out.`.
+        its end. After `retry_failed=True`, `set_aside` marks the rows that no longer count.
+        A variable whose name is taken gets the prefix `x.`, and an output `out.`.
         `attrs["problem"]` has `variables`, their `columns`, `low`, `high`, `integer`, `options`,
         `n_obj`, `n_ieq`, `n_eq`, and `weights`: -1 for each objective that is minimised, else 1.
 
@@ -89,6 +90,8 @@ def _as_table(path: str | os.PathLike[str]) -> "pd.DataFrame":
     for name in dict.fromkeys(name for output in outputs for name in output):
         column = [output.get(name) for output in outputs]
         columns[_free_name(name, "out.", reserved | columns.keys())] = column
+    if set_aside := ids_set_aside(rows):
+        last[_free_name("set_aside", "row.", columns)] = [row["id"] in set_aside for row in rows]
     frame = pd.DataFrame(columns | last)
     frame.attrs["problem"] = problem
     return frame

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..core.parameters import Number
 from ..core.signs import signs_of, turned
 from ..core.space import as_numbers
 from ..identity.fingerprint import fingerprint
+from ..running.progress import Progress
 from .execution.run import RunRecord, RunSettings, one_thread
 from .execution.strategies import check_strategy, is_strategy
 from .execution.workers import execute
@@ -154,16 +156,15 @@ def _run_all(
     executor: Any,
     progress: bool,
 ) -> dict[Cell, RunRecord]:
-    from alive_progress import alive_bar
-
     records = {}
-    hidden = not (progress and tasks)
-    with one_thread(), alive_bar(len(tasks), disable=hidden, file=sys.stderr) as bar:
+    with one_thread(), ExitStack() as stack:
+        bar = stack.enter_context(closing(Progress(sys.stderr))) if progress and tasks else None
         for cell, record in execute(tasks, n_jobs, executor):
             records[cell] = record
             if folder is not None:
                 folder.write(cell, record)
-            bar()
+            if bar is not None:
+                bar.set(len(records) / len(tasks), f"{len(records)}/{len(tasks)} runs")
     return records
 
 

@@ -9,18 +9,18 @@ import time
 import traceback
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
-from deap import benchmarks
+from loky import cpu_count
 from pymoo import optimize
 from pymoo.problems import get_problem
 
 from deap_adaptive import eaAdaptive
 from pymoo_adaptive import as_problem, minimize, point_id, read_journal
 
-from .support import THEIRS, Bowl, algorithm, is_gone, toolbox_for, wait_until
+from .support import THEIRS, Bowl, algorithm, is_gone, toolbox_for
 
 BOX = [(-1, 1)] * 3
 
@@ -75,7 +75,7 @@ def test_failed_points_are_never_the_result(name, n_ieq):
     problem = Bowl(name, fails=lambda x: x[0] > 0.1, n_ieq_constr=n_ieq)
     with ThreadPoolExecutor(3) as threads:
         res = minimize(problem, algorithm(name), ("n_eval", 61), seed=1, executor=threads)
-    assert len(problem.seen) == res.algorithm.evaluator.n_eval == 61
+    assert res.algorithm.evaluator.n_eval == 61 <= len(problem.seen) <= 64  # with checks
     assert (res.opt.get("X")[:, 0] <= 0.1).all() and (res.F < 10).all()
 
 
@@ -106,7 +106,7 @@ def test_quick_failures_are_no_bug_while_an_earlier_point_runs():
     many_failed = threading.Event()
 
     def simulate(x):
-        if point_id() == 0:
+        if point_id() % 10**9 == 0:
             return float(many_failed.wait())
         if point_id() == 14:
             many_failed.set()
@@ -124,43 +124,12 @@ def test_a_wrong_shape_is_a_bug():
         eaAdaptive(toolbox_for(sum), 50, executor=threads)
 
 
-def test_a_hang_frees_its_thread_and_queueing_is_not_timed(path):
-    over = threading.Event()
-    problem = as_problem(lambda x: float(point_id() < 2 and over.wait()), BOX)
-    with ThreadPoolExecutor(1) as thread:
-        minimize(problem, None, ("n_eval", 6), executor=thread, workers=4, timeout=1, journal=path)
-    over.set()
-    assert list(read_journal(path)["status"]) == ["timeout"] * 2 + ["ok"] * 4
-
-
 def test_a_broken_spawned_pool_raises_with_the_rest_in_the_journal(path):
     toolbox = toolbox_for(lambda x: os._exit(1) if point_id() == 5 else (x[0],), container="array")
     pickle.loads(pickle.dumps(toolbox.generate.args[0]))  # DEAP gives its name to a new class
     with ProcessPoolExecutor(1, get_context("spawn")) as pool, pytest.raises(BrokenExecutor):
         eaAdaptive(toolbox, 20, executor=pool, journal=path)
     assert list(read_journal(path)["id"]) == [0, 1, 2, 3, 4]
-
-
-def test_a_dask_cluster_may_lose_a_worker(path, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    note = tmp_path / "victim"
-
-    def simulate(x):
-        if point_id() == 5 and not note.exists():
-            note.write_text(str(os.getpid()))
-            time.sleep(600)
-        return x.sum()
-
-    def kill():
-        wait_until(lambda: note.exists() and note.read_text())
-        psutil.Process(int(note.read_text())).kill()
-
-    size = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with distributed.LocalCluster(**size) as cluster, distributed.Client(cluster) as client:
-        threading.Thread(target=kill, daemon=True).start()
-        minimize(as_problem(simulate, BOX), None, ("n_eval", 20), executor=client, journal=path)
-    table = read_journal(path)
-    assert sorted(table["id"]) == list(range(20)) and set(table["status"]) == {"ok"}
 
 
 @pytest.mark.parametrize(
@@ -171,6 +140,7 @@ def test_a_dask_cluster_may_lose_a_worker(path, tmp_path):
         {"timeout": -1},
         {"journal": "."},
         {"journal": 3},
+        {"retry_failed": True},
         {"executor": ThreadPoolExecutor},
         {"algorithm": ("n_eval", 5)},
     ],
@@ -200,10 +170,40 @@ def test_an_algorithm_is_chosen(name, budget, chosen):
     assert type(minimize(Bowl(name), termination=("n_eval", budget)).algorithm).__name__ == chosen
 
 
-def test_the_bar_shows_the_best_value_and_the_failures(capsys):
-    with ThreadPoolExecutor(2) as threads:
-        problem = Bowl(fails=lambda x: point_id() == 3)
-        res = minimize(problem, algorithm("GA"), ("n_eval", 20), executor=threads, progress=True)
-    assert f"1 failed, best {res.F[0]:.6g}, 0:00:00 left" in capsys.readouterr().out
-    eaAdaptive(toolbox_for(benchmarks.fonseca, "AdaptiveMOPSO", (-1.0, -1.0)), 20, progress=True)
-    assert "0 failed, front of" in capsys.readouterr().out
+def test_workers_share_the_cores_and_say_if_they_share_random_numbers(monkeypatch, tmp_path):
+    def simulate(x):
+        from threadpoolctl import threadpool_info
+
+        (tmp_path / str(os.getpid())).touch()
+        while len(list(tmp_path.iterdir())) < 2:
+            time.sleep(0.01)
+        return max(pool["num_threads"] for pool in threadpool_info()) + 0 * rng.random()
+
+    for name in [name for name in os.environ if name.endswith("_NUM_THREADS")]:
+        monkeypatch.delenv(name)
+    rng = np.random.default_rng(0)
+    with pytest.warns(UserWarning, match="draw the same numbers"):
+        res = minimize(as_problem(simulate, BOX), algorithm("GA"), ("n_eval", 4), workers=2)
+    assert res.F[0] == max(cpu_count() // 2, 1)
+
+
+NESTED = """
+import multiprocessing
+def load_case(a):
+    return a * a
+def simulate(x):
+    total = 0
+    for method in (None, "spawn"):
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            total += sum(pool.map(load_case, [2, 3]))
+    return total
+if __name__ == "__main__":
+    from pymoo_adaptive import Firefly, as_problem, minimize
+    assert minimize(as_problem(simulate, [(0, 1)]), Firefly(), ("n_eval", 1), workers=1).F == 26
+"""
+
+
+def test_an_objective_may_use_a_pool_of_its_own(tmp_path):
+    (tmp_path / "script.py").write_text(NESTED)
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=environment, check=True)

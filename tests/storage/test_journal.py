@@ -1,6 +1,8 @@
 """What a journal holds, and which files are refused."""
 
+import errno
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -188,3 +190,19 @@ def test_other_tools_find_valid_text_and_one_type_in_a_column(tmp_path):
     assert "cannot open m?sh" in json.dumps(rows, ensure_ascii=False).encode().decode()
     assert {type(row["F"][0]) for row in rows[1:]} == {float, type(None)}
     assert read_journal(path)["F"][:3].tolist() == [1, np.inf, -np.inf]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it takes flock away")
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_flock_still_keeps_a_second_run_out(code, tmp_path, monkeypatch):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    def look(algorithm):
+        with pytest.raises(FileExistsError, match=r"remove the file .*run\.lock"):
+            solve(Bowl(), tmp_path / "run")
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    solve(Bowl(), tmp_path / "run", 4, callback=look)
+    solve(Bowl(), tmp_path / "run", 8)
+    assert len(read_journal(tmp_path / "run")) == 8

@@ -16,19 +16,22 @@ _IN_MEMORY = 10_000_000  # bytes of the spare copy, beyond which it goes to a te
 
 
 class JournalFile:
-    """`content` is what the file is to start with: all that it has, up to the end of a line.
+    """`content` is what the file is to start with.
 
     An editor, git or rsync may replace, shorten or delete a file that is open, and what is written
     then reaches no one. So a spare copy is kept, from which the file is restored.
     """
 
     def __init__(self, path: Path, content: bytes) -> None:
+        found = path.read_bytes() if path.exists() else b""
+        if not (found.startswith(content) or content.startswith(found)):
+            with replacing(path) as file:
+                file.write(found := content)
         self.path, self._file = path, io.FileIO(path, "a")
+        self._file.truncate(min(len(found), len(content)))
+        self._file.write(content[len(found) :])
         self._spare = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self._spare.write(content)
-        size = min(path.stat().st_size, len(content))
-        self._file.truncate(size)
-        self._file.write(content[size:])
         self._is_whole = True
 
     def append(self, line: bytes, sync: bool) -> None:
@@ -40,11 +43,6 @@ class JournalFile:
         self._is_whole = True
         if sync:
             os.fsync(self._file.fileno())
-
-    def truncate(self, size: int) -> None:
-        self._file.truncate(size)
-        self._spare.truncate(size)
-        self._spare.seek(size)
 
     def close(self) -> None:
         try:

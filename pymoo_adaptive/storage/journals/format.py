@@ -7,8 +7,12 @@ and, where they apply:
 - `outputs`, `error`, and `infinite`: the sign of each value that is, and 0 for the others;
 - `copy_of`: the id of an earlier row of the same point, whose values these are;
 - `asked`: the point as it was handed out, if the evaluation moved it;
-- `settings`: the workers and the limits from this row on;
-- `restart`: the seed and the next id with which the algorithm started again from the rows above;
+- `next_id`, on a failure: the points from this id on were asked after it had ended;
+- `settled`: the errors up to here were found to be the points' own;
+- `settings`: the workers and the limits from this row on, and `sizes`: each number of workers that
+  a cluster has had since the row above;
+- `restart`: the seed and the next id with which the algorithm started again from the rows above,
+  and the ids that `retry_failed` has `set_aside`;
 - `identity`: the problem from this row on, `trusted` if it was not checked, and `changing`: data
   that evaluations change.
 """
@@ -32,6 +36,8 @@ from ..legacy.format2 import described_variables
 FORMAT = 1
 KIND = {"journal": "pymoo-adaptive"}
 OK, NOT_FINITE, RAISED, CRASHED, TIMED_OUT = "ok", "failed", "error", "crashed", "timeout"
+ERRORS = (RAISED, CRASHED, TIMED_OUT)  # the objective gave no answer
+SHORT_STREAK = 3  # errors at the end of a call that may be the start of an outage
 _COUNTS = ("n_obj", "n_ieq", "n_eq")
 Row = dict[str, Any]
 
@@ -93,6 +99,10 @@ def plain_output(value: Any) -> Any:
     return array.tolist()
 
 
+def ids_set_aside(rows: list[Row]) -> set[int]:
+    return {i for row in rows if "restart" in row for i in row["restart"].get("set_aside", ())}
+
+
 def header_in(line: bytes) -> dict[str, Any] | None:
     header = _parsed(line.removeprefix(codecs.BOM_UTF8))
     return header if isinstance(header, dict) and KIND.items() <= header.items() else None
@@ -132,7 +142,7 @@ def read_content(path: Path) -> JournalContent:
         if not _is_row(row, names, sizes) or row["id"] in ids:
             raise ValueError(
                 f"The journal {path} is damaged: line {number} is not an evaluation with an id of "
-                "its own. Mend or delete that line to keep the rest."
+                "its own. Mend that line, or go back to a copy of the file."
             )
         rows.append(row)
         ids.add(row["id"])

@@ -5,17 +5,17 @@ import itertools
 import json
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from ...storage.files import replacing
+from ...storage.locks import locked
 from ..execution.run import Cell, RunRecord
 
 FORMAT = 1
+_PATIENCE = 120  # seconds to wait for the lock, which a job holds only for a moment
 _DAMAGE = (json.JSONDecodeError, UnicodeError, KeyError, TypeError, AttributeError)
 
 
@@ -116,11 +116,10 @@ class Store:
         names = dict(zip(("problem", "algorithm", "seed"), cell, strict=True))
         self._write(self._run_path(plan, cell), {**names, "budget": plan.budget, **record})
 
-    def _lock(self) -> FileLock:
+    def _lock(self) -> AbstractContextManager[None]:
         """Lets the jobs of an array, which share a folder, take turns."""
-        self.folder.mkdir(parents=True, exist_ok=True)
         # Release 0.1.0 waits for as long as a `study.lock` exists, and this file may stay.
-        return FileLock(self.folder / ".lock")
+        return locked(self.folder / ".lock", _PATIENCE, f"Another job holds {self.folder}.")
 
     def _run_path(self, plan: Plan, cell: Cell) -> Path:
         return self.folder / "runs" / f"{plan.key(cell)}.json"
