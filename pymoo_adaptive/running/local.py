@@ -7,13 +7,14 @@ import pickle
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 import uuid
 from contextlib import suppress
+from importlib.machinery import ModuleSpec
 from typing import Any
 
-import psutil
 from loky import cpu_count
 from loky.backend import get_context
 
@@ -32,7 +33,6 @@ _GRACE = 5.0  # seconds for an idle worker to run its exit handlers
 _SIGNALS_APART = 0.5  # seconds by which a kill of the whole job may reach the driver later
 _THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"]
 _THREAD_LIMITS += ["VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS"]
-_CLOCK_SLACK = 2.0  # seconds by which the system's times of birth may be off
 
 
 class _Gone(Exception):
@@ -53,12 +53,15 @@ class LocalWorkers:
         self.closing, self.starting = threading.Event(), threading.Lock()
         self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
-        self.since = psutil.Process().create_time() - _CLOCK_SLACK
+        self.since = processes.birth_of(os.getpid()) - processes.CLOCK_SLACK
+        self._roll = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._cleaner = subprocess.Popen(
             [sys.executable, processes.__file__, str(os.getpid()), self.marker, str(self.since)],
-            stdin=subprocess.DEVNULL,
+            stdin=self._roll,
             stdout=subprocess.DEVNULL,
+            # Out of reach of the terminal's signals, and on Windows of the console's.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
     def start(self, jobs: list[Job], n_running: int) -> None:
@@ -77,9 +80,16 @@ class LocalWorkers:
             for thread in self._threads:
                 thread.join()
         finally:
-            processes.end_marked(self.marker, None, self.since)
+            with self.starting, self._roll:
+                processes.end_all(self._roll, self.marker, self.since)
             self._cleaner.kill()
             self._cleaner.wait()
+
+    def enrol(self, pid: int, born: float) -> None:
+        """Tell the cleaner of a worker or, with 0, that its id is free for other programs."""
+        with self.starting:
+            if not self._roll.closed:
+                self._roll.write(f"{pid} {born}\n".encode())
 
     def _work(self, number: int) -> None:
         worker = _Worker(self, str(number))
@@ -97,6 +107,13 @@ def _thread_limits(n_workers: int) -> dict[str, str]:
     """Each worker's share of the cores, as joblib gives it. A limit that the user has set stays."""
     share = os.environ.get("OMP_NUM_THREADS") or str(max(cpu_count() // n_workers, 1))
     return {name: os.environ.get(name, share) for name in _THREAD_LIMITS if share.isdigit()}
+
+
+def _origin_of_main() -> dict[str, Any]:
+    """What a spawned process imports the script by: its name under `python -m`, or its file."""
+    main = vars(sys.modules["__main__"])
+    spec = main.get("__spec__") and ModuleSpec(main["__spec__"].name, None)
+    return {"__spec__": spec} | ({"__file__": main["__file__"]} if "__file__" in main else {})
 
 
 class _Worker:
@@ -134,13 +151,17 @@ class _Worker:
         context = get_context("loky")
         with self.pool.starting:
             self.connection, theirs = context.Pipe()
-            script = getattr(sys.modules["__main__"], "__file__", None)
-            arguments = theirs, script, multiprocessing.get_start_method(allow_none=True)
+            arguments = theirs, _origin_of_main(), multiprocessing.get_start_method(allow_none=True)
             environment = self.pool.environment | {self.pool.marker: self.name}
             process = context.Process(target=serve, args=arguments, env=environment)
             with theirs:
                 process.start()
             self.process = process
+        born = processes.birth_of(process.pid)
+        self.family = processes.Family(
+            {process.pid: born}, self.pool.marker, self.name, self.pool.since
+        )
+        self.pool.enrol(process.pid, born)
         try:
             refusal = self._exchange(self.pool.packed, math.inf)
         except _Gone:
@@ -169,17 +190,18 @@ class _Worker:
     def _exit_code(self) -> str:
         self.process.join(_POLL)
         code = self.process.exitcode
+        if code and code >= 2**31:  # Windows documents its crashes in hexadecimal
+            return f"exit code 0x{code:X}"
         return f"signal {-code}" if code and code < 0 else f"exit code {code}"
 
     def _has_company(self) -> bool:
-        found = processes.marked(self.pool.marker, self.name, self.pool.since)
-        return any(process.pid != self.process.pid for process in found)
+        return any(process.pid != self.process.pid for process in self.family.members())
 
     def _kill(self) -> None:
         if self.process is not None:
-            processes.end_marked(self.pool.marker, self.name, self.pool.since)
-            processes.end_group(self.process.pid)
+            self.family.end()
             self.process.terminate()
             self.process.join(_GRACE)
             self.connection.close()
+            self.pool.enrol(self.process.pid, 0)
             self.process = None

@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
-STOPPING = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+_NAMES = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"  # the last is Ctrl-Break on Windows
+STOPPING = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
+_CONTROL_C_EXIT = 0xC000013A  # what Windows reports after Ctrl-C, Ctrl-Break or a closed console
 AROUND = 5.0  # seconds before and after a signal, within which a failure may be its doing
 
 
@@ -61,5 +63,5 @@ class Signals:
 
 
 def is_stopping(exit_code: Any) -> bool:
-    """Whether a process was ended by such a signal, as Python or a shell reports it."""
-    return any(exit_code in (-number, 128 + number) for number in STOPPING)
+    """Whether a process was ended by such a signal, as Python, a shell or Windows reports it."""
+    return exit_code == _CONTROL_C_EXIT or any(exit_code in (-n, 128 + n) for n in STOPPING)

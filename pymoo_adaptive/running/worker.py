@@ -15,11 +15,12 @@ from .evaluation import evaluate, raised
 from .parcel import unpacked
 
 
-def serve(connection: Any, script: str | None, start_method: str | None) -> None:
+def serve(connection: Any, origin: dict[str, Any], start_method: str | None) -> None:
     """Load the task and answer with None, or with the error. Then evaluate until told to stop."""
-    # Ctrl-C is the driver's to handle. On Windows it reaches every process of the console.
-    signal.signal(signal.SIGINT, lambda *_: None)
-    if sys.platform != "win32":
+    # These keys are the driver's to handle. On Windows they reach every process of the console.
+    for number in (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGINT)):
+        signal.signal(number, lambda *_: None)
+    if hasattr(os, "setsid"):
         os.setsid()
         os.set_inheritable(connection.fileno(), False)
     with suppress(EOFError, OSError):
@@ -29,7 +30,7 @@ def serve(connection: Any, script: str | None, start_method: str | None) -> None
         except Exception as error:
             connection.send_bytes(cloudpickle.dumps(raised(error)))
             return
-        _stand_in_for(script, of_the_script, start_method)
+        _stand_in_for(of_the_script | origin, start_method)
         connection.send_bytes(pickle.dumps(None))
         while message := connection.recv_bytes():
             outcome = evaluate(task, *pickle.loads(message))
@@ -43,8 +44,8 @@ def serve(connection: Any, script: str | None, start_method: str | None) -> None
                 stream.flush()
 
 
-def _stand_in_for(script: str | None, members: dict[str, Any], start_method: str | None) -> None:
+def _stand_in_for(members: dict[str, Any], start_method: str | None) -> None:
     """A pool of the objective's own looks for its functions in `__main__`, as in the driver."""
     sys.modules["__main__"] = main = ModuleType("__main__")
-    vars(main).update(members, **({"__file__": script} if script else {}))
+    vars(main).update(members)
     multiprocessing.set_start_method(start_method, force=True)

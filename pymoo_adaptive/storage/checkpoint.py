@@ -15,6 +15,7 @@ from typing import Any
 from ..core.parameters import Checked, count, flag, number
 from ..identity.identity import Identity, with_changes
 from .checkpoints.format import Stamp, new_id, stamp_of, write_checkpoint
+from .files import make_folder
 
 WAYS_ON = (
     "Start a new run.",
@@ -84,7 +85,7 @@ class Checkpoint(Checked):
             raise FileExistsError(
                 f"{self.path} exists already. Resume it, or pass overwrite=True to start anew."
             )
-        self._file.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(self._file.parent)
         claims = vars(run).setdefault("_claims", {})
         known = [resumed and resumed.run, *(claim.run for claim in claims.values())]
         claims[self._file] = _Claim(next(filter(None, known), new_id()), found, identity)
@@ -122,8 +123,10 @@ class Checkpoint(Checked):
         content = content | {"identity": claim.identity}
         try:
             unpicklable = write_checkpoint(self._file, stamp, front_end, content, search)
-        except FileNotFoundError as error:  # the other run has tidied this one's file away
-            raise taken from error
+        except FileNotFoundError as error:
+            if stamp_of(self._file) == claim.expected:  # as for a path too long for Windows
+                raise
+            raise taken from error  # the other run has tidied this one's file away
         claim.expected, claim.n_saves = stamp, claim.n_saves + 1
         self._saved_evals, self._saved_time = n_eval, time.time()
         if claim.n_saves == 1:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-_UNSUPPORTED = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP}
+from .files import UNSUPPORTED, make_folder
 
 
 @contextmanager
@@ -16,19 +16,25 @@ def locked(path: Path, seconds: float, refusal: str) -> Iterator[None]:
     Without `flock` the lock is the file's existence. Such a lock is broken if its holder has died
     on this machine, but no one can tell whether a holder on another node still lives.
     """
-    from filelock import FileLock, SoftFileLock, Timeout
+    from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
-    path.parent.mkdir(parents=True, exist_ok=True)
+    def acquire(lock: BaseFileLock) -> None:
+        try:
+            lock.acquire(0)
+        except Timeout:  # an older filelock spends its first try on breaking a dead holder's lock
+            lock.acquire(seconds)
+
+    make_folder(path.parent)
     lock = FileLock(path)
     try:
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "flock not supported")
-                lock.acquire(seconds)
+                acquire(lock)
         except OSError as error:
-            if error.errno not in _UNSUPPORTED:
+            if error.errno not in {errno.ENOLCK, *UNSUPPORTED}:
                 raise
-            (lock := SoftFileLock(f"{path}.soft")).acquire(seconds)
+            acquire(lock := SoftFileLock(f"{path}.soft"))
     except Timeout:
         raise FileExistsError(
             f"{refusal} If no other run is going on, one was killed on a file system that cannot "

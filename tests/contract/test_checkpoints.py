@@ -87,7 +87,7 @@ def run_to_the_end(front, path, ready, kill_in_write):
     writes = iter(range(kill_in_write, -1, -1))
 
     def die_in_a_write(descriptor):
-        if next(writes, None) == 0:
+        if not os.path.isdir(descriptor) and next(writes, None) == 0:
             os.ftruncate(descriptor, 100)
             os.kill(os.getpid(), signal.SIGKILL)
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..files import replacing
+from ..files import move, replacing, sync_file, sync_folder
 
 _IN_MEMORY = 10_000_000  # bytes of the spare copy, beyond which it goes to a temporary file
 
@@ -30,27 +30,31 @@ class JournalFile:
         self.path, self._file = path, io.FileIO(path, "a")
         self._file.truncate(min(len(found), len(content)))
         self._file.write(content[len(found) :])
+        sync_file(self._file.fileno())  # a run that was killed may have left rows unsynced
+        sync_folder(path.parent)
         self._spare = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self._spare.write(content)
         self._is_whole = True
 
     def append(self, line: bytes, sync: bool) -> None:
-        self._restore_if_changed()
         self._is_whole = False
+        self._restore_if_changed()
         self._spare.write(line)
         while line:
             line = line[self._file.write(line) :]
         self._is_whole = True
         if sync:
-            os.fsync(self._file.fileno())
+            sync_file(self._file.fileno())
 
     def close(self) -> None:
         try:
             if self._is_whole:
                 self._restore_if_changed()
         finally:
-            with self._spare, self._file, suppress(OSError):
-                os.fsync(self._file.fileno())
+            self._spare.close()
+            if not self._file.closed:  # a failure to restore it leaves it closed
+                with self._file, suppress(OSError):
+                    sync_file(self._file.fileno())
 
     def _restore_if_changed(self) -> None:
         with suppress(FileNotFoundError):
@@ -62,7 +66,7 @@ class JournalFile:
         remark = ""
         if self.path.exists() and (other := self.path.read_bytes()) != self._spare.read(len(other)):
             aside = self.path.with_name(f"{self.path.name}.{uuid.uuid4().hex[:8]}.found")
-            self.path.replace(aside)
+            move(self.path, aside)
             remark = f" What stood in its place is now {aside}."
         self._spare.seek(0)
         with replacing(self.path) as file:
