@@ -17,6 +17,7 @@ from pymoo_adaptive.core.parameters import Number, count
 from pymoo_adaptive.core.search import Search
 from pymoo_adaptive.storage.tables.start import is_table, read_start
 
+from .adapter.batches import NoIndividuals
 from .adapter.constraints import Constraints
 from .adapter.description import size_of, variables_of
 from .adapter.individuals import (
@@ -186,6 +187,8 @@ class MethodStrategy(FrontEnd):
                 X = search.ask(left if left > 0 else math.inf, repair)
             else:
                 X = search.ask_more(n, max(left - self.n_pending, 0), repair)
+        if self._n_wanted is not None and not len(X):
+            raise NoIndividuals
         ids = search.pending.ids[self.n_pending - len(X) :]
         if search.used_up and n is None:
             X, ids = search.record.points.X[:1], [search.n_eval]

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from ..strategy import MethodStrategy
 
 
+class NoIndividuals(BaseException):
+    """Carries an empty batch past the decorators of `generate`, which never see one in DEAP."""
+
+
 @dataclass
 class Batches:
     toolbox: Any
@@ -58,6 +62,8 @@ class Batches:
         self.strategy._n_wanted = n
         try:
             return self.toolbox.generate()
+        except NoIndividuals:
+            return []
         finally:
             del self.strategy._n_wanted
 
