@@ -150,6 +150,7 @@ class TheirRun(ProblemRun):
         self._limits = self.limits()[1]
         self._record: list[Any] = []  # good points that the algorithm's own optimum may lack
         self._front_of_rows: list[Any] = []  # those from which it started again
+        self._lost: list[Any] = []
         self._restarted_at: int | None = None
 
     def _goes_on(self) -> bool:
@@ -198,9 +199,11 @@ class TheirRun(ProblemRun):
                 limit = np.where(is_lost | (value == np.inf), FAILED, value)
                 setattr(individual, name, limit.clip(-FAILED if name == "H" else None, FAILED))
         if "CV" not in values:
-            # Without this, a problem that has only its own CV would make a lost point feasible.
-            individual.CV = np.array([FAILED]) if is_lost and self._has_own_cv else None
+            individual.CV = None
+            self._lost += [individual] * is_lost
         self._has_own_cv |= "CV" in values
+        while self._has_own_cv and self._lost:  # which would count as feasible without G or H
+            self._lost.pop().CV = np.array([FAILED])
 
     def _keep(self, individuals: list[Any]) -> None:
         found = [one for one in individuals if not _has_failed(one)]

@@ -88,8 +88,8 @@ def confirm_problem(
             outcome = ProblemTask(problem, np.array(signs), list(STANDARD))(individuals[row].X)
             return Points.placeless(turned([outcome.values], signs), outputs, [outcome.outputs])
 
-        points = Points.placeless(values, outputs, [one.data for one in individuals])
-        return Evidence(points, signs, evaluate, noisy)
+        extras = [i.data | ({"CV": i.CV} if "CV" in i.evaluated else {}) for i in individuals]
+        return Evidence(Points.placeless(values, outputs, extras), signs, evaluate, noisy)
 
     present = _description(problem), identity_of(problem)
     confirm(holder, origin, *present, evidence if best else None, ways_on)

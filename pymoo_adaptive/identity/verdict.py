@@ -112,8 +112,9 @@ def _best_of(evidence: Evidence, opening: str) -> list[Sample]:
     points, signs = evidence.points, evidence.signs
     if points.failed.all():
         return []
-    row = np.lexsort([points.F.argsort(axis=0).argsort(axis=0).sum(axis=1), points.violation])[0]
-    leeway = np.full(points.outputs.width, _NEAR_ZERO)
+    values, ranks = _with_own_cv(points, signs), points.F.argsort(axis=0).argsort(axis=0)
+    row = np.lexsort([ranks.sum(axis=1), points.violation + values[:, -1]])[0]
+    leeway = np.full(values.shape[1], _NEAR_ZERO)
     leeway[: len(signs)] *= np.abs(points.F[~points.failed]).max(axis=0).clip(max=1)
     warnings.warn(
         f"{opening}. To check, its best point is evaluated once more, outside the budget.",
@@ -125,16 +126,23 @@ def _best_of(evidence: Evidence, opening: str) -> list[Sample]:
         if now.failed[0]:
             raise ValueError("it now gives NaN or infinity")
         _warn_of_other_outputs(points[[row]], now, opening)
-        return turned(now.values[0], signs)
+        return _with_own_cv(now, signs)[0]
 
-    show = partial(_shown, points.outputs.names)
-    return [Sample(turned(points.values[row], signs), evaluate, leeway, show)]
+    return [Sample(values[row], evaluate, leeway, partial(_shown, points.outputs.names))]
+
+
+def _with_own_cv(points: Points, signs: Any) -> Array:
+    """The user's values, and then the CV that a problem may set for pymoo's algorithms, or 0."""
+    extras: Any = [{}] * len(points) if points.extras is None else points.extras
+    own = [np.ravel((extra or {}).get("CV", 0))[0] for extra in extras]
+    return np.column_stack([turned(points.values, signs), own])
 
 
 def _warn_of_other_outputs(stored: Points, now: Points, opening: str) -> None:
     """They do not steer the search and may well be timings, so they decide nothing."""
     old, new = (({} if p.extras is None else p.extras[0] or {}) for p in (stored, now))
-    pairs = {name: (np.ravel(old[name]), np.ravel(new[name])) for name in old.keys() & new.keys()}
+    shared = old.keys() & new.keys() - {"CV"}
+    pairs = {name: (np.ravel(old[name]), np.ravel(new[name])) for name in shared}
     changed = sorted(
         str(name)
         for name, (a, b) in pairs.items()
@@ -150,4 +158,5 @@ def _warn_of_other_outputs(stored: Points, now: Points, opening: str) -> None:
 
 
 def _shown(names: list[str], values: Array) -> str:
-    return ", ".join(f"{name}={value:.12g}" for name, value in zip(names, values, strict=True))
+    named = zip([*names, "CV"] if values[-1] else names, values, strict=False)
+    return ", ".join(f"{name}={value:.12g}" for name, value in named)
