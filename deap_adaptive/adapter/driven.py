@@ -2,8 +2,11 @@
 
 import math
 import random
+import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
 from functools import cached_property, partial
+from multiprocessing.pool import Pool
 from typing import Any
 
 import numpy as np
@@ -13,30 +16,21 @@ from pymoo_adaptive.core.horizon import Horizon
 from pymoo_adaptive.core.points import Outputs
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.identity.identity import Identity
-from pymoo_adaptive.running.evaluation import (
-    Outcome,
-    Task,
-    call_on_individual,
-    evaluate,
-    fitness_with_outcome,
-    outcome_of,
-)
+from pymoo_adaptive.running.evaluation import Noting, Outcome, Task, call_on_individual, outcome_of
 from pymoo_adaptive.running.run import Known, SearchRun
 
 from .batches import Batches, show
 from .checkpoint import identity_in
-from .individuals import Individual, write_values
+from .individuals import Individual, copy_genes
 
 
 class StrategyRun(SearchRun):
     def __init__(self, batches: Batches, budget: int, resume: bool) -> None:
         super().__init__()
         self.batches, self.budget, self.resume = batches, budget, resume
-        self.front, self.seed, self._verbose = (
-            batches.strategy,
-            batches.strategy.seed,
-            batches.verbose,
-        )
+        self.front, self._verbose = batches.strategy, batches.verbose
+        self.seed = self.front.seed
+        self._map_changed: set[bool] = set()  # whether it changed a value, each time that we saw
         self._drawn_seed: int | None = None
 
     @property
@@ -66,7 +60,7 @@ class StrategyRun(SearchRun):
     def identity(self) -> Identity:
         return identity_in(self.batches.toolbox)
 
-    def point_at(self, labels: dict[str, Any]) -> Individual:
+    def point_at(self, labels: dict[str, Any], dtype: str | None) -> Individual:
         return self.front._individuals(self.description.variables.from_labels(labels)[None])[0]
 
     def point_of(self, individual: Individual) -> Any:
@@ -113,23 +107,34 @@ class StrategyRun(SearchRun):
             batches.logbook.buffindex = max(len(batches.logbook) - 1, 0)
 
     def own_map(self) -> Any:
-        function = self.batches.toolbox.map
-        return None if getattr(function, "func", function) is map else self._through_the_map
+        """A pool's map hands on whatever it is given, so each result can be written at once."""
+        mapper = self.batches.toolbox.map
+        function = getattr(mapper, "func", mapper)
+        if isinstance(getattr(function, "__self__", None), Executor | Pool):
+            return mapper
+        return None if function is map else self._through_the_map
 
-    def _through_the_map(self, work: Any, numbered: list[tuple[int, Individual]]) -> Iterator[Any]:
-        """The map gets individuals and a function that gives a fitness, as in the plain loop.
+    def _through_the_map(self, _: Any, numbered: list[tuple[int, Individual]]) -> Iterator[Any]:
+        """Any other map is called as in the plain loop, and has the last word on the values."""
+        ids = {getattr(individual, "point_id", None): i for i, individual in numbered}
+        function, individuals = Noting(self.batches.evaluate, ids), dict(numbered)
 
-        It may also find the values in a way of its own.
-        """
-        ids, width = (
-            {one.point_id: i for i, one in numbered if hasattr(one, "point_id")},
-            self.outputs.width,
-        )
-        function = partial(fitness_with_outcome, work, ids, self.batches.evaluate)
-        rows = self.batches.toolbox.map(function, [individual for _, individual in numbered])
-        for (job_id, individual), row in zip(numbered, rows, strict=False):
-            task = partial(outcome_of, row, width)
-            yield job_id, getattr(row, "outcome", None) or evaluate(task, job_id, individual)
+        def result(job_id: int, row: Any) -> tuple[int, Outcome]:
+            outcome = outcome_of(row, self.outputs.width, individuals[job_id])
+            _, outcome.started, outcome.seconds = function.ended.get(job_id, (row, time.time(), 0))
+            return job_id, outcome
+
+        try:
+            rows = self.batches.toolbox.map(function, list(individuals.values()))
+            for job_id, row in zip(individuals, rows, strict=False):
+                if job_id in function.ended:
+                    self._map_changed.add(function.ended[job_id][0] is not row)
+                yield result(job_id, row)
+        except (Exception, KeyboardInterrupt, SystemExit):
+            if self._map_changed == {False}:  # so it would have handed on these values too
+                ended = function.ended.copy()
+                yield from (result(i, ended[i][0]) for i in individuals if i in ended)
+            raise
 
     def finish(self, seconds: float, failed: bool) -> None:
         self._tell_early()
@@ -162,7 +167,7 @@ class StrategyRun(SearchRun):
 
     def _fill(self, individual: Individual, outcome: Outcome) -> None:
         if outcome.moved is not None and list(outcome.moved) != list(individual):
-            write_values(individual, np.array(outcome.moved, float))
+            copy_genes(individual, np.array(outcome.moved, float))
         for name, value in outcome.outputs.items():
             setattr(individual, name, value)
         row = outcome.values or [math.nan] * self.search.outputs.width

@@ -86,10 +86,11 @@ class _Driver:
         finally:
             run.set_replaying(False)
         for row in self.replay.rows:
-            point = partial(run.point_at, row.get("asked") or row["x"])
-            self.failures.add(
-                row["id"], outcome_in(row | {"outputs": {}}, run), point, is_new=False
+            outcome, point = (
+                outcome_in(row | {"outputs": {}}, run),
+                partial(run.point_asked_in, row),
             )
+            self.failures.add(row["id"], outcome, point, is_new=False)
         self.seconds = journal.rows[-1]["clock"] if journal.rows else 0.0
 
     def work(self) -> None:
@@ -215,7 +216,7 @@ class _Driver:
 
         def evaluate(place: int) -> Points:
             row, ledger = rows[place], Ledger(self.asker, None, 0.0, self.signals)
-            job = Job(CHECK_IDS + row["id"], None, run.point_at(row.get("asked") or row["x"]))
+            job = Job(CHECK_IDS + row["id"], None, run.point_asked_in(row))
             with closing(self._new_pool(ledger)) as pool:
                 pool.start([job], 1)
                 outcome = ledger.take_check()

@@ -136,18 +136,22 @@ def call_on_individual(function: Callable[[Any], Any], width: int, individual: A
     return outcome_of(function(individual), width, individual)
 
 
-class _Fitness(tuple[float, ...]):
-    outcome: Outcome
+class Noting:
+    """DEAP's `evaluate`, which notes what it returned and when. `ids` has each point's job."""
 
+    def __init__(self, function: Callable[[Any], Any], ids: dict[Any, int]) -> None:
+        self.function, self.ids = function, ids
+        self.ended: dict[int | None, tuple[Any, float, float]] = {}
 
-def fitness_with_outcome(work: Any, ids: dict[int, int], function: Any, individual: Any) -> Any:
-    """What DEAP's `toolbox.map` calls. `ids` has the job's id for each individual's own."""
-    if (job_id := ids.get(getattr(individual, "point_id", -1))) is None:
-        return function(individual)
-    outcome = work((job_id, individual))[1]
-    fitness = _Fitness(outcome.values or [math.nan] * len(individual.fitness.weights))
-    fitness.outcome = outcome
-    return fitness
+    def __call__(self, individual: Any) -> Any:
+        job_id, started = self.ids.get(getattr(individual, "point_id", -1)), time.time()
+        token = _current_id.set(job_id)
+        try:
+            returned = self.function(individual)
+        finally:
+            _current_id.reset(token)
+        self.ended[job_id] = returned, started, time.time() - started
+        return returned
 
 
 def outcome_of(returned: Any, width: int, individual: Any) -> Outcome:

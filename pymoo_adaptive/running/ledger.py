@@ -8,11 +8,17 @@ import warnings
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..core.description import Description
 from ..core.interrupts import guard
-from ..storage.journals.format import OK, Row, plain_output, values_as_json, values_in
+from ..storage.journals.format import (
+    OK,
+    Row,
+    outputs_in,
+    plain_output,
+    signs_of_infinite,
+    values_as_json,
+    values_in,
+)
 from ..storage.journals.writer import Journal
 from .asking import Asker, Job
 from .draws import Draws
@@ -138,6 +144,9 @@ class Ledger:
     def _row_of(self, job: Job, outcome: Outcome, description: Description) -> Row:
         values = outcome.values or [math.nan] * description.outputs.width
         x = job.named if outcome.moved is None else self._run.labels_of(outcome.moved)
+        declared = description.variables.members[0].dtype
+        dtype, outputs = getattr(job.point, "dtype", declared), self._plain(outcome.outputs)
+        is_moved = x != job.named or getattr(outcome.moved, "dtype", dtype) != dtype
         row = {
             "id": job.id,
             "x": x,
@@ -149,9 +158,11 @@ class Ledger:
             "clock": outcome.clock,
         }
         optional = {
-            "outputs": self._plain(outcome.outputs) or None,
+            "outputs": outputs or None,
+            "infinite_outputs": signs_of_infinite(outcome.outputs, outputs) or None,
             "error": outcome.error,
-            "asked": job.named if x != job.named else None,
+            "asked": job.named if is_moved else None,
+            "dtype": None if dtype == declared else str(dtype),
             "copy_of": outcome.copy_of,
             "next_id": None if outcome.status == OK else self._asker.next_id,
         }
@@ -186,18 +197,11 @@ def _next_in(waiting: "queue.SimpleQueue[Any]") -> Any:
 def outcome_in(row: Row, run: Run) -> Outcome:
     return Outcome(
         values_in(row),
-        {name: _revived(value) for name, value in row.get("outputs", {}).items()},
-        run.point_at(row["x"]) if "asked" in row else None,
+        outputs_in(row),
+        run.point_at(row["x"], "float") if "asked" in row else None,  # as pymoo gives out["X"]
         row["status"],
         row.get("error"),
         started=row["started"],
         clock=row["clock"],
         id=row["id"],
     )
-
-
-def _revived(value: Any) -> Any:
-    if not isinstance(value, list):
-        return math.nan if value is None else value
-    array = np.array(value)
-    return array.astype(float) if array.dtype == object else array

@@ -16,6 +16,7 @@ from ..core.search import ID, Search
 from ..core.signs import turned
 from ..core.space import Array
 from ..identity.identity import Identity
+from ..storage.journals.format import Row
 from .evaluation import Outcome, Task
 
 
@@ -98,9 +99,14 @@ class Run(ABC):
         variables = self.description.variables
         return variables.to_labels(variables.from_points("An evaluated point", [point])[0])
 
-    def point_at(self, labels: dict[str, Any]) -> Any:
+    def point_at(self, labels: dict[str, Any], dtype: str | None) -> Any:
+        """`dtype` is that of an array whose type is not the one that the problem declares."""
         variables = self.description.variables
-        return variables.to_points(variables.from_labels(labels)[None])[0]
+        x = variables.from_labels(labels)
+        return x.astype(dtype) if dtype and not variables.named else variables.to_points(x[None])[0]
+
+    def point_asked_in(self, row: Row) -> Any:
+        return self.point_at(row.get("asked") or row["x"], row.get("dtype"))
 
     def costs_of(self, outcome: Outcome) -> Array:
         """The values turned so that less is better. Those of a lost evaluation are NaN."""

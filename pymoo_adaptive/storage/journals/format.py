@@ -5,6 +5,8 @@ A row has `id`, `x` by name, `F`, `G`, `H`, `status`, `generation`, `started`, `
 and, where they apply:
 
 - `outputs`, `error`, and `infinite`: the sign of each value that is, and 0 for the others;
+- `infinite_outputs`: the same for each output that has an infinite number, by name;
+- `dtype`: that of the point as it was handed out, if the problem declares another;
 - `copy_of`: the id of an earlier row of the same point, whose values these are;
 - `asked`: the point as it was handed out, if the evaluation moved it;
 - `next_id`, on a failure: the points from this id on were asked after it had ended;
@@ -97,6 +99,29 @@ def plain_output(value: Any) -> Any:
     if array.dtype.kind == "f":
         array = np.where(np.isfinite(array), array.astype(float).astype(object), np.array(None))
     return array.tolist()
+
+
+def signs_of_infinite(outputs: dict[Any, Any], kept: dict[str, Any]) -> dict[str, list[int]]:
+    """What `plain_output` loses of the outputs that are `kept`, such as a problem's own CV."""
+    flat = {name: np.ravel(value) for name, value in outputs.items() if name in kept}
+    return {
+        name: (np.isposinf(value) * 1 - np.isneginf(value)).tolist()
+        for name, value in flat.items()
+        if value.dtype.kind == "f" and np.isinf(value).any()
+    }
+
+
+def outputs_in(row: Row) -> dict[str, Any]:
+    outputs = {}
+    for name, value in row.get("outputs", {}).items():
+        if value is None or isinstance(value, list):
+            value = np.array(value)
+            value = value.astype(float) if value.dtype == object else value
+            for place, sign in enumerate(row.get("infinite_outputs", {}).get(name, ())):
+                value.flat[place] = sign * math.inf if sign else value.flat[place]
+            value = value[()]
+        outputs[name] = value
+    return outputs
 
 
 def ids_set_aside(rows: list[Row]) -> set[int]:
