@@ -125,7 +125,7 @@ def touring(**settings):
 
 
 # For speed, only GA meets every way. The others meet those that touch their own ranking.
-RANKED = [way for way in PROBLEMS if way.startswith(("CV", "G=", "F=", "penalty", "moved"))]
+RANKED = ["CV in a list", "CV=inf", "G=-inf", "F=inf", "penalty", "moved integers"]
 PAIRS = [*product(["GA"], PROBLEMS), *product(THEIRS, RANKED)]
 CASES = {f"{name}, {way}": (THEIRS[name], PROBLEMS[way]) for name, way in PAIRS} | {
     "NSGA2, two objectives": (THEIRS["NSGA2"], lambda: ConstraintsAsObjective(limited())),
@@ -168,7 +168,10 @@ def test_so_do_other_processes():
     with ProcessPoolExecutor(1) as pool:
         for case in ["GA, penalty", "GA, callback", "GA, excluded", "GA, runner", "mixed"]:
             assert_same(solve(case, executor=pool), solve(case, plain_minimize))
-    assert_same(solve("GA, CV=inf", workers=1, timeout=60), solve("GA, CV=inf", plain_minimize))
+    inner = FunctionalProblem(objs=lambda x: x @ x, constr_ieq=[lambda x: 0.2 - x[0]], **BOX)
+    arguments = ConstraintsAsPenalty(inner, penalty=5), GA(8), ("n_gen", 3)
+    driven = minimize(*arguments, seed=1, workers=1, timeout=60)
+    assert_same(driven, plain_minimize(*arguments, seed=1))
 
 
 @pytest.mark.parametrize(
