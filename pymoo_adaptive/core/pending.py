@@ -51,6 +51,8 @@ class Pending:
 
     def order_of(self, ids: Sequence[Any]) -> Array:
         """The order that puts told points as they were asked. It refuses ids that do not fit."""
+        if ids == self.ids:
+            return np.arange(len(ids))
         for point_id in ids:
             if point_id not in self.ids:
                 raise ValueError(

@@ -160,18 +160,35 @@ class Space:
             X[:, self.free] = varying
         return self._with_options(self.confine(X, rng))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy may get other `orders`, and a checkpoint need not hold them twice.
+        return {name: value for name, value in vars(self).items() if name != "_options"}
+
+    @cached_property
+    def _options(self) -> tuple[Array, Array, Array, Array]:
+        """All `orders` end to end: their variables, where each starts, the values, the places."""
+        variables = np.array([i for i, _ in self.orders])
+        starts = np.cumsum([0] + [len(values) for _, values in self.orders[:-1]])
+        values = np.concatenate([values for _, values in self.orders])
+        places = np.concatenate([self.low[i] + values.argsort() for i, values in self.orders])
+        return variables, starts, values, places
+
     def _with_options(self, X: Array) -> Array:
-        for i, values in self.orders:
-            X[:, i] = values[(X[:, i] - self.low[i]).astype(int)]
+        if self.orders:
+            variables, starts, values, _ = self._options
+            X[:, variables] = values[(X[:, variables] - self.low[variables]).astype(int) + starts]
         return X
 
     def _scaled(self, X: Array) -> Array:
         """With logarithms, and each option's place in place of its value."""
         X = X.copy()
-        X[:, self.log] = np.log10(np.maximum(X[:, self.log], 1e-300))
-        for i, values in self.orders:
-            options = np.clip(X[:, i].round() - self.low[i], 0, len(values) - 1).astype(int)
-            X[:, i] = self.low[i] + values.argsort()[options]
+        if self.has_log:
+            X[:, self.log] = np.log10(np.maximum(X[:, self.log], 1e-300))
+        if self.orders:
+            variables, starts, _, places = self._options
+            low, high = self.low[variables], self.high[variables]
+            options = np.minimum(np.maximum(X[:, variables].round(), low), high) - low
+            X[:, variables] = places[options.astype(int) + starts]
         return X
 
     def confine(self, X: Array, rng: np.random.Generator | None = None) -> Array:
@@ -182,7 +199,8 @@ class Space:
         if self.has_integers:
             whole = X[:, self.integer]
             shift = 0.5 if rng is None else rng.random(whole.shape)
-            X[:, self.integer] = np.floor(whole) + (whole % 1 + shift >= 1)
+            below = np.floor(whole)
+            X[:, self.integer] = below + (whole - below + shift >= 1)
         np.maximum(X, self.floor, out=X)
         return np.minimum(X, self.ceiling, out=X)
 
