@@ -81,6 +81,7 @@ class Points:
     ) -> "Points":
         """Points whose `values` are the objectives, followed by the constraints."""
         table = np.concatenate([np.zeros((len(X), 1)), values, X, x], axis=1)
+        table = np.ascontiguousarray(table)  # `key` needs it, and `X` may be stored by columns
         if outputs.n_ieq or outputs.n_eq:
             table[:, 0] = outputs.violation(values[:, outputs.n_obj :])
         finite = np.isfinite(values)
