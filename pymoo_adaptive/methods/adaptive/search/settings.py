@@ -126,12 +126,13 @@ DISCRETE_SHORT_PATIENCE = 2  # the same before it ends, if it does not kick
 DISCRETE_PLATEAU_CREDIT = 4  # evaluations, for a move that changes nothing
 DISCRETE_SINGLE_CHANCE = (0.9, 0.5)  # while some moves are untried since the last gain, and after
 DISCRETE_GUIDED_CHANCE = 0.3  # that several moves are chosen by their effects and not at random
-DISCRETE_COMBINATIONS = 200
+DISCRETE_COMBINATIONS = 200  # drawn for a batch or, under constraints, for each that is wanted
 DISCRETE_LARGEST_COMBINATION = 4
 DISCRETE_TRUST_RATE = 0.15
 DISCRETE_LEAST_TRUST = 0.03
 DISCRETE_TAIL = 0.5  # a number of random moves is the least times a uniform number to minus this
 DISCRETE_LEAST_KICK = 2
+DISCRETE_LARGEST_BATCH = 64
 
 # Differential grouping
 
