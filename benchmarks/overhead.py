@@ -1,4 +1,4 @@
-"""The optimisers' own CPU time, on a vectorised sphere of 50 variables."""
+"""The optimisers' own CPU time, on a sphere of 50 variables and on bits and categories."""
 
 import contextlib
 import io
@@ -27,6 +27,7 @@ import pymoo_adaptive
 from .common import Command, run_parts
 
 N_VAR, BUDGET = 50, 10_000
+N_DISCRETE = 23
 NAMES = [
     name
     for name in pymoo_adaptive.__all__
@@ -163,6 +164,50 @@ def per_evaluation(command: Command) -> None:
     command.publish("overhead", times.rename(columns={"pymoo": "µs", "DEAP": "µs in DEAP"}))
 
 
+def _chain(n_options: int) -> base.Toolbox:
+    """A cheap function with many local optima: each pair of neighbours has a table of costs."""
+    tables = np.random.default_rng(1).random((N_DISCRETE - 1, n_options, n_options)).tolist()
+    toolbox = base.Toolbox()
+    toolbox.register(
+        "evaluate", lambda x: (sum(t[a][b] for t, a, b in zip(tables, x, x[1:], strict=False)),)
+    )
+    return toolbox
+
+
+def ours_on_chain(n_options: int, budget: int) -> int:
+    kinds = {"integer": True, "categorical": n_options > 2}
+    for seed in range(3):
+        strategy = deap_adaptive.AdaptiveSearch(0, n_options - 1, N_DISCRETE, **kinds, seed=seed)
+        toolbox = _chain(n_options)
+        toolbox.register("generate", strategy.generate, creator.One)
+        toolbox.register("update", strategy.update)
+        deap_adaptive.eaAdaptive(toolbox, budget)
+    return 3 * budget
+
+
+def ea_simple_on_chain(n_options: int, budget: int) -> int:
+    toolbox = _chain(n_options)
+    toolbox.register("mate", tools.cxTwoPoint)
+    toolbox.register("mutate", tools.mutUniformInt, low=0, up=n_options - 1, indpb=0.05)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    population = [creator.One(random.choices(range(n_options), k=N_DISCRETE)) for _ in range(100)]
+    # These rates change 60 of the 100 in each generation.
+    logbook = algorithms.eaSimple(population, toolbox, 0.5, 0.2, budget // 60, verbose=False)[1]
+    return sum(logbook.select("nevals"))
+
+
+def cheap_discrete(command: Command) -> None:
+    runs: dict[Any, Callable[[], int]] = {
+        (f"{N_DISCRETE} {kind}, {budget:,} evaluations", name): partial(run, n_options, budget)
+        for kind, n_options in {"bits": 2, "categories of 5 options": 5}.items()
+        for budget in (500, 2000, 10_000)
+        for name, run in {"eaSimple": ea_simple_on_chain, "AdaptiveSearch": ours_on_chain}.items()
+    }
+    times = microseconds(runs, 9 if command.full else 3).unstack(sort=False)
+    ratio = times["AdaptiveSearch"] / times["eaSimple"]
+    command.publish("cheap discrete", times.add_suffix(", µs").assign(Ratio=ratio))
+
+
 def importing(command: Command) -> None:
     # An installed package is compiled once, so the first run may write its bytecode.
     env = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
@@ -181,4 +226,4 @@ def importing(command: Command) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, per_evaluation, importing)
+    run_parts(__doc__, per_evaluation, cheap_discrete, importing)
