@@ -7,19 +7,21 @@ import numpy as np
 from pymoo_adaptive import AdaptiveMOPSO, AdaptiveSearch, AdaptiveSurrogateSearch
 from pymoo_adaptive.methods import Points
 from pymoo_adaptive.methods.adaptive.mopso.method import AdaptiveMOPSOMethod
-from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch, Stage
+from pymoo_adaptive.methods.adaptive.search.method import AdaptiveSearchMethod, GroupSearch, Slot
 from pymoo_adaptive.methods.adaptive.search.part import Part
 from pymoo_adaptive.methods.adaptive.surrogate.method import AdaptiveSurrogateSearchMethod
 from pymoo_adaptive.methods.parts.pareto import Archive
 
-# The stages that are skipped under each label.
-_STAGES = {
-    "SQP": (Stage.SQP, Stage.RESTARTS),
-    "coordinate search": (Stage.COORDINATE_SEARCH,),
-    "differential grouping": (Stage.GROUPING,),
-    "CMA-ES": (Stage.CMAES,),
-    "restarts": (Stage.RESTARTS,),
-    "SHADE": (Stage.SHADE,),
+# The strategies that are left out under each label.
+_STRATEGIES = {
+    "SQP": ("SQP",),
+    "coordinate search": ("scans",),
+    "differential grouping": ("grouping",),
+    "CMA-ES": ("CMA-ES",),
+    "SHADE": ("SHADE",),
+    "edge search": ("edges",),
+    "plateau walk": ("plateau",),
+    "discrete search": ("bits", "discrete", "kicks"),
 }
 
 
@@ -27,27 +29,23 @@ _STAGES = {
 class _SearchWithout(AdaptiveSearchMethod):
     without: str = ""
 
-    def new_part(self, stage: Stage) -> Part | None:
-        if stage in _STAGES.get(self.without, ()):
-            return None
-        part = super().new_part(stage)
-        if stage is Stage.CMAES and self.without == "feedback":
+    def start(self, points: Points) -> None:
+        super().start(points)
+        self.left_out += _STRATEGIES.get(self.without, ())
+        self.is_exact = self.without == "probe" or None
+
+    def _started(self, name: str, slot: Slot) -> Part | None:
+        part = super()._started(name, slot)
+        if part and name == "CMA-ES" and self.without == "feedback":
             vars(part)["steer"] = lambda: None
         return part
 
-    def _planned(self, *stages: Stage) -> list[Stage]:
-        return list(stages) if self.without == "discrete search" else super()._planned(*stages)
-
-    def start(self, points: Points) -> None:
-        super().start(points)
-        self.is_exact = self.without == "probe" or None
-
     def group_search(self) -> AdaptiveSearchMethod:
-        return _GroupSearchWithout(without=self.without)
+        return _GroupSearchWithout(without=self.without, n_offsprings=self.workers)
 
 
-class _GroupSearchWithout(_SearchWithout):
-    opening, has_initial_runs = GroupSearch.opening, GroupSearch.has_initial_runs
+class _GroupSearchWithout(_SearchWithout, GroupSearch):
+    pass
 
 
 @dataclass(eq=False, kw_only=True)

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.variable import Choice, Integer, Real
 
-from .core import kinds
-from .core.description import Variables
+from .core import description, kinds
 from .core.parameters import Number
 from .core.space import MAX_OPTIONS
 from .storage.legacy.former_modules import former_attribute
@@ -91,7 +90,7 @@ class LogInteger(Integer, metaclass=_SameAsPymoos):
         super().__init__(value, _checked(self, bounds, Number(1)), **kwargs)
 
     def _sample(self, n: int, random_state: Any = None) -> Any:
-        space = Variables([self._kind("", *self.bounds)]).space(bounded=True)
+        space = description.Variables([self._kind("", *self.bounds)]).space(bounded=True)
         return space.decode(random_state.random((n, space.dims)))[:, 0].astype(int)
 
 

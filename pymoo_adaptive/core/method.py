@@ -63,6 +63,8 @@ class Method(Parameters):
     """
 
     state_revision: ClassVar[int] = 1
+    # That of pickles which name none, as those of release 0.2.0, where it is not today's.
+    unrecorded_revision: ClassVar[int | None] = None
     several_objectives: ClassVar[bool] = False
     never_repeats: ClassVar[bool] = False
     steers_every_batch: ClassVar[bool] = False

@@ -47,6 +47,7 @@ class Search:
     ) -> None:
         self.method, self.space, self.outputs, self.rng = method, space, outputs, rng
         self.feedback = feedback
+        self.method_revision = method.state_revision
         self.n_eval = 0
         self.generation = 0
         self.seconds = 0.0
@@ -74,6 +75,31 @@ class Search:
             first = feedback._first_value(getattr(method, feedback.parameter))
             setattr(method, feedback.parameter, first)
         self.pace(ENDLESS)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A plain pickle may hold another revision of the method, whose state is of no use."""
+        vars(self).update(state)
+        method = self.method
+        stored = state.get("method_revision", method.unrecorded_revision or method.state_revision)
+        self.method_revision = method.state_revision
+        if stored == method.state_revision or not self.started:
+            return
+        best, pending = self.record.points, self.pending
+        known = method.evaluated() + ([] if self.returned is None else [self.returned])
+        parameters = vars(method.as_form(type(method))) | {"budget": method.budget}
+        method.__dict__ = parameters
+        method.attach(self.space, self.rng, best[:0])
+        self.record, self.started, self.proposed, self.parents = method.record, False, None, None
+        if pending.tickets is not None:
+            pending.tickets = [NO_TICKET] * len(pending.tickets)
+        horizon, points = self.horizon, joined(known if method.noisy else [best, *known])
+        self.restart(best, points, self.n_eval, self.generation, self.seconds)
+        self.pace(horizon, self.open_ended)
+        warnings.warn(
+            f"This pickle was saved by another revision of its method. It keeps its {self.n_eval} "
+            "evaluations and their best points, and the method starts again from those.",
+            stacklevel=2,
+        )
 
     def pace(self, horizon: Horizon, open_ended: bool = False) -> None:
         """Set the limits that schedules follow. Without any, the default budget stands in."""

@@ -12,7 +12,7 @@ from pymoo_adaptive.methods.adaptive.search.cmaes import CMAES
 from pymoo_adaptive.methods.adaptive.search.coordinate import CoordinateSearch
 from pymoo_adaptive.methods.adaptive.search.gaussian import Gaussian
 from pymoo_adaptive.methods.adaptive.search.grouping import DifferentialGrouping, GroupCheck
-from pymoo_adaptive.methods.adaptive.search.method import GroupSearch, Stage
+from pymoo_adaptive.methods.adaptive.search.method import GroupSearch
 from pymoo_adaptive.methods.adaptive.search.shade import SHADE
 from pymoo_adaptive.methods.adaptive.search.sqp import SQP
 from pymoo_adaptive.methods.adaptive.search.subspace import SubspaceSearch
@@ -40,9 +40,9 @@ def start(function):
 def finish(part, function):
     best = part.held.best(1)
     while not part.done:
-        x = CUBE.clip(part.propose()[1])
+        x = CUBE.clip(part.send(np.inf, 0))
         best = (best + (told := points(x, function(x)))).best(1)
-        part.tell(told, best)
+        part.take(told, list(range(len(x))), best)
     return best.f[0]
 
 
@@ -173,7 +173,7 @@ def test_a_run_that_is_saved_within_a_group_resumes_exactly(tmp_path):
         )
 
     stopped = run(3000, callback=Checkpoint(tmp_path / "run"))
-    assert stopped.algorithm._search.method.stage is Stage.SUBSPACE
+    assert stopped.algorithm._search.method.slots["groups"].part
     resumed = resume(tmp_path / "run", ("n_eval", 6000)).run()
     assert np.array_equal(resumed.problem.seen, run(6000).problem.seen)
 

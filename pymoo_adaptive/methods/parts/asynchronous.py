@@ -44,6 +44,5 @@ class AsynchronousMethod(Method, RenamedAttributes):
         return None, candidates
 
     def learn(self, points: Points) -> int:
-        if self.tickets:
-            return self.learn_some(points, list(self.tickets))
-        return self.learn_alone(points)
+        tickets, self.tickets = list(self.tickets), ()
+        return self.learn_some(points, tickets) if tickets else self.learn_alone(points)

@@ -4,7 +4,6 @@ import warnings
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +67,8 @@ class Writer:
         kind = type(value)
         if kind is dict and all(isinstance(key, str) for key in value):
             return {"dict": {key: self.put(item, key) for key, item in value.items()}}
+        if kind is dict and all(type(key) is int for key in value):
+            return {"numbered": self.put([list(value), list(value.values())], name)}
         if kind in (tuple, set):
             return {kind.__name__: self.put(list(value), name)}
         if kind is bytes:
@@ -92,8 +93,6 @@ class Writer:
 
 
 def _state_of(value: Any) -> Any:
-    if isinstance(value, Enum):
-        return value.value
     if isinstance(value, tuple):
         return list(value)
     return dict(value.__getstate__() if hasattr(value, "__getstate__") else vars(value))
@@ -125,6 +124,7 @@ class Reader:
         kind, body = next(iter(stored.items()))
         builders: dict[str, Callable[[], Any]] = {
             "dict": lambda: {key: self.get(item, key) for key, item in body.items()},
+            "numbered": lambda: dict(zip(*self.get(body, name), strict=True)),
             "tuple": lambda: tuple(self.get(body, name)),
             "set": lambda: set(self.get(body, name)),
             "bytes": lambda: bytes.fromhex(body),
@@ -193,8 +193,8 @@ def revived(value: Any, made: dict[int, Any]) -> Any:
         result = type(value)(revived(item, made) for item in value)
     elif isinstance(value, StoredObject):
         cls, state = stored_class(value.name), revived(value.state, made)
-        if issubclass(cls, Enum | tuple):
-            result = cls(state) if issubclass(cls, Enum) else cls(*state)
+        if issubclass(cls, tuple):
+            result = cls(*state)
         else:
             result = object.__new__(cls)
             set_state(result, state)

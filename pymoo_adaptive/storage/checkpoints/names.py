@@ -38,7 +38,9 @@ STATE_CLASSES = {
     "particle swarm": "methods.papers.swarm:ParticleSwarmMethod",
     "adaptive search": f"{_SEARCH}.method:AdaptiveSearchMethod",
     "group search": f"{_SEARCH}.method:GroupSearch",
-    "stage": f"{_SEARCH}.method:Stage",
+    "slot": f"{_SEARCH}.method:Slot",
+    "plateau walk": f"{_SEARCH}.plateau:PlateauWalk",
+    "edge search": f"{_SEARCH}.edges:EdgeSearch",
     "sqp": f"{_SEARCH}.sqp:SQP",
     "coordinate search": f"{_SEARCH}.coordinate:CoordinateSearch",
     "grouping": f"{_SEARCH}.grouping:DifferentialGrouping",
@@ -51,11 +53,8 @@ STATE_CLASSES = {
     "noisy search": f"{_SEARCH}.noisy:NoisySearchMethod",
     "noisy cma-es": f"{_SEARCH}.noisy:NoisyCMAES",
     "shade": f"{_SEARCH}.shade:SHADE",
-    "side by side": f"{_SEARCH}.portfolio:Portfolio",
-    "lane": f"{_SEARCH}.portfolio:Slot",
     "wide sqp": f"{_SEARCH}.parallel:ParallelSQP",
-    "block coordinate search": f"{_SEARCH}.parallel:BlockCoordinateSearch",
-    "elastic cma-es": f"{_SEARCH}.parallel:AsynchronousCMAES",
+    "block coordinate search": f"{_SEARCH}.coordinate:BlockCoordinateSearch",
     "adaptive surrogate search": f"{_SURROGATE}.method:AdaptiveSurrogateSearchMethod",
     "surrogate front": f"{_SURROGATE}.variants:SurrogateFrontMethod",
     "noisy surrogate": f"{_SURROGATE}.variants:NoisySurrogateMethod",
@@ -72,6 +71,7 @@ STATE_CLASSES = {
 }
 #: These occur only inside the pickles of users' objects, such as a callback with a `Trace`.
 PICKLED_CLASSES = {
+    "retired": "methods.parts.retired:Retired",
     "search state": "core.feedback:SearchState",
     "checkpoint": "storage.checkpoint:Checkpoint",
     "claim": "storage.checkpoint:_Claim",

@@ -8,21 +8,7 @@ import numpy as np
 from ..checkpoints.codec import Lost, Reader, StoredObject
 from ..checkpoints.layers import COUNTS, StoredSearch
 
-_STAGES = {
-    "descent": "sqp",
-    "sweep": "coordinate search",
-    "linkage": "grouping",
-    "crosscheck": "group check",
-    "group": "subspace",
-    "funnel": "cma-es",
-    "restarts": "restarts",
-    "restart": "restart sample",
-    "restart_descent": "restart sqp",
-    "herd": "shade",
-}
-REVISION = [1, 1]  # what the working state amounts to after `_upgrade`
-_PLANNERS = ("adaptive search", "group search", "scout")
-UPGRADED = ("search", *_PLANNERS)
+REVISION = [1, 1]  # what the working state amounts to after `upgrade_search`
 
 
 def read(reader: Reader, content: Any) -> dict[str, Any]:
@@ -34,7 +20,7 @@ def read(reader: Reader, content: Any) -> dict[str, Any]:
     if "search" in run:
         search = run["search"]
         lasting = _lasting_layer(search.state)
-        _upgrade(reader)
+        upgrade_search(search.state)
         run["search"] = StoredSearch(reader.path, lasting, REVISION, lambda: search)
     if "strategy" in run:
         return run | _deap_additions(run)
@@ -65,21 +51,7 @@ def _rows(points: dict[str, Any]) -> dict[str, Any]:
     return {"X": X, "values": table[:, 1:first], "extras": points["extras"]}
 
 
-def _upgrade(reader: Reader) -> None:
-    for stored in reader.seen.values():
-        if isinstance(stored, StoredObject):
-            upgrade_state(stored.name, stored.state)
-
-
-def upgrade_state(name: str, state: Any) -> None:
-    if name == "search":
-        _upgrade_search(state)
-    if name in _PLANNERS and "plan" in state:
-        state["plan"] = [StoredObject("stage", _STAGES[stage]) for stage in state["plan"]]
-        state["stage"] = StoredObject("stage", _STAGES[state["stage"]]) if state["stage"] else None
-
-
-def _upgrade_search(search: dict[str, Any]) -> None:
+def upgrade_search(search: dict[str, Any]) -> None:
     waiting, n_asked, first = search.pop("waiting"), search.pop("n_asked"), search["n_eval"]
     pending = {
         "X": search["given"][:0] if waiting is None else waiting,
@@ -90,6 +62,7 @@ def _upgrade_search(search: dict[str, Any]) -> None:
     }
     search |= {
         "pending": StoredObject("pending", pending),
+        "method_revision": REVISION[1],
         "offspring": [],
         "generation_ended": False,
     }

@@ -60,7 +60,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
     It has the best point of the relaxed subproblem, which is `pushed`.
     """
 
-    state_revision = 2 + SubproblemSolver.state_revision
+    state_revision, unrecorded_revision = 2 + SubproblemSolver.state_revision, 3
 
     @property
     def size(self) -> int:

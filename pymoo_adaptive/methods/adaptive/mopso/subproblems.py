@@ -1,25 +1,21 @@
 """The scalarised subproblems by which `AdaptiveMOPSO` finds the front, and their solver."""
 
+import math
+
 import numpy as np
 
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space
 from pymoo_adaptive.methods.parts.renamed import RenamedAttributes
 
-from ..search.coordinate import CoordinateSearch
-from ..search.method import AdaptiveSearchMethod, Stage
+from ..search.method import AdaptiveSearchMethod
 from . import settings
 
 
 class SubproblemSolver(AdaptiveSearchMethod):
-    opening, middle = (Stage.SQP, Stage.COORDINATE_SEARCH), (Stage.CMAES,)
+    left_out = ("plateau", "edges", "grouping", "kicks", "SHADE")
     max_coordinate_share = settings.COORDINATE_MAX_SHARE
-
-    def _coordinate_search(self) -> CoordinateSearch:
-        """Every variable gets a scan: one left in a wrong dip would shift the whole front."""
-        part = super()._coordinate_search()
-        part.patience = self.space.dims
-        return part
+    first_patience = math.inf  # a variable left in a wrong dip would shift the whole front
 
 
 class Subproblem(RenamedAttributes):
@@ -42,8 +38,7 @@ class Subproblem(RenamedAttributes):
     @property
     def is_over(self) -> bool:
         solver = self.solver
-        first = solver.part if solver.portfolio is None else solver.portfolio.refining.part
-        if self.is_short and first is not None and first.done:
+        if self.is_short and solver.slots["SQP"].n_ended:
             return True
         return solver.spent >= solver.budget or solver.round > 1
 
@@ -75,7 +70,8 @@ class RelaxedSubproblem(Subproblem):
 
     @property
     def is_over(self) -> bool:
-        return super().is_over or self.solver.stage in SubproblemSolver.middle
+        slots = self.solver.slots
+        return super().is_over or (slots["scans"].n_ended > 0 and not slots["SQP"].part)
 
     def learn(self, points: Points, tickets: list[int] | None = None) -> None:
         super().learn(points, tickets)

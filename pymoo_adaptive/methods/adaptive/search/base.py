@@ -5,7 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from pymoo_adaptive.core.feedback import Scheduled
+from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.parameters import count, flag
+from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.asynchronous import AsynchronousMethod
 
 from . import settings
@@ -49,7 +51,15 @@ class AdaptiveSearchParameters(Scheduled):
 
 
 class AdaptiveSearchBase(AdaptiveSearchParameters, AsynchronousMethod):  # type: ignore[misc]
+    """`propose_more` serves one worker too: asked for no number, it gives a batch of its choice."""
+
+    state_revision, unrecorded_revision = 2, 1
     steered = "pressure"
+    parents: Array | None = None  # of the latest points
+
+    def propose_alone(self) -> Proposal:
+        candidates, self.tickets = self.propose_more(0, np.empty((0, self.space.dims)))
+        return self.parents, candidates
 
     def generation_size(self) -> int:
         return self.pop_size or settings.GENERATION_SIZE

@@ -1,9 +1,11 @@
 """Coordinate search: a global search along one variable at a time."""
 
+import math
+
 import numpy as np
 
 from pymoo_adaptive.core.method import Proposal
-from pymoo_adaptive.core.points import Points
+from pymoo_adaptive.core.points import Points, joined
 from pymoo_adaptive.core.space import Array, Space
 
 from . import settings
@@ -26,7 +28,7 @@ class CoordinateSearch(Part):
         affordable = allowance / space.dims / settings.SCAN_COST_PER_POINT
         self.n_scan = int(np.clip(affordable, *settings.SCAN_SIZES))
         self.n_scanned = self.n_zooms = 0
-        self.patience = min(space.dims, settings.SCAN_FIRST_PATIENCE)
+        self.patience: float = min(space.dims, settings.SCAN_FIRST_PATIENCE)
 
     @property
     def variable(self) -> int:
@@ -93,3 +95,56 @@ class CoordinateSearch(Part):
             return np.concatenate([a + b, b + c]) / 2
         f = np.concatenate([[np.inf], np.where(key.real == 0, key.imag, np.inf), [np.inf]])
         return vertex((a, b, c), (f[dips], f[dips + 1], f[dips + 2]))
+
+
+class BlockCoordinateSearch(CoordinateSearch):
+    """Scans several variables at once from the best point, and then tries their moves together."""
+
+    def __init__(
+        self, space: Space, rng: np.random.Generator, start: Points, allowance: float, workers: int
+    ) -> None:
+        super().__init__(space, rng, start, allowance)
+        self.block = min(math.ceil(workers / settings.PARALLEL_WORKERS_PER_SCAN), space.dims)
+        self.scans: list[CoordinateSearch] = []
+        self.sizes: list[int] = []
+
+    def tell(self, points: Points, record: Points) -> None:
+        before = self.best
+        super().tell(points, record)
+        if not self.scans:
+            jumped = np.abs(self.best.x - before.x).max() > settings.SCAN_JUMP
+            self.leads = bool(jumped and self.best.key[0] <= record.key[0])
+            self.best = self.best if self.best.key[0] <= record.key[0] else record
+
+    def propose(self) -> Proposal:
+        if not self.scans:
+            self.scans = [self._scan(self.n_scanned + k) for k in range(self.block)]
+        batches = [scan.propose()[1] for scan in self.scans if not scan.done]
+        self.sizes = [len(batch) for batch in batches]
+        return self.best.x, np.vstack(batches) if batches else self._combinations()
+
+    def learn(self, points: Points) -> None:
+        self.held = points
+        parts = np.split(np.arange(len(points)), np.cumsum(self.sizes)[:-1])
+        for scan, rows in zip([s for s in self.scans if not s.done], parts, strict=False):
+            scan.learn(points[rows])
+            scan.done = not scan.n_zooms
+        if all(scan.done for scan in self.scans) and not (self.sizes and self._n_moves() > 1):
+            for scan in self.scans:
+                self._count_scan(np.abs(scan.best.x - self.best.x).max())
+            self.best = joined([points, *(scan.best for scan in self.scans)]).best(1)
+            self.scans, self.done = [], self.patience <= 0
+
+    def _scan(self, number: int) -> CoordinateSearch:
+        scan = CoordinateSearch(self.space, self.rng, self.best, self.allowance)
+        scan.order, scan.n_scanned = self.order, number
+        return scan
+
+    def _n_moves(self) -> int:
+        return sum(bool(scan.best.key[0] < self.best.key[0]) for scan in self.scans)
+
+    def _combinations(self) -> Array:
+        """The best two moves, the best three, and so on."""
+        found = joined([scan.best for scan in self.scans])
+        moves = found.x[found.order()[: self._n_moves()]] - self.best.x
+        return self.best.x + moves.cumsum(axis=0)[1:]

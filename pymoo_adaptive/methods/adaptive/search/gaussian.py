@@ -63,6 +63,15 @@ class Gaussian:
         y = rng.standard_normal((size, len(self.mean))) * self.lengths
         return self.mean + self.sigma * (y @ self.axes.T if self.full else y)
 
+    def whitened(self, x: Array) -> Array:
+        """Coordinates in which a draw lies about 1 from the origin."""
+        y = (x - self.mean) @ self.axes if self.full else x - self.mean
+        return y / (self.sigma * math.sqrt(len(self.mean)) * self.lengths)
+
+    def overshoot(self, drawn: Array, inside: Array, slack: float = 0.0) -> Array:
+        """The mean square of how far each draw lies outside the box, in deviations."""
+        return (np.maximum(np.abs(drawn - inside) / self.deviations - slack, 0) ** 2).mean(axis=1)
+
     def update(self, ranked: Array) -> None:
         """Learn from points that are sorted from best to worst."""
         size, n = ranked.shape

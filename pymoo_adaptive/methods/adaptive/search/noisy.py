@@ -4,19 +4,18 @@ import math
 
 import numpy as np
 
-from pymoo_adaptive.core.method import Proposal
 from pymoo_adaptive.core.points import Points
 from pymoo_adaptive.core.record import BelievedBest
 from pymoo_adaptive.core.space import Array
 
 from . import settings
 from .base import AdaptiveSearchBase
-from .parallel import AsynchronousCMAES
+from .cmaes import CMAES
 
 _TRIAL = -2  # the ticket of a point that is tried several times
 
 
-class NoisyCMAES(AsynchronousCMAES):
+class NoisyCMAES(CMAES):
     """Where noise decides the ranking it takes more points, and does not narrow any further.
 
     `centre` then averages its means (Polyak and Juditsky, 1992).
@@ -36,7 +35,7 @@ class NoisyCMAES(AsynchronousCMAES):
         self.done = self.gaussian.has_collapsed
         if self.is_blurred:
             self.gaussian.sigma = max(self.gaussian.sigma, sigma) * settings.BLURRED_WIDENING
-            self.size = int(min(self.size * settings.BLURRED_GROWTH + 1, self.largest))
+            self.n_wanted = int(min(self.n_wanted * settings.BLURRED_GROWTH + 1, self.largest))
         kept = settings.BLURRED_MEMORY if self.is_blurred else settings.CLEAR_MEMORY
         self.averaged_over = kept * self.averaged_over + len(points)
         shift = (self.gaussian.mean - self.centre) * len(points) / self.averaged_over
@@ -76,19 +75,19 @@ class NoisySearchMethod(AdaptiveSearchBase):
         self.cmaes = NoisyCMAES(space, rng, held, allowance, math.inf, self.schedule, least)
         self.cmaes.centre = self.cmaes.gaussian.mean
 
-    def propose_alone(self) -> Proposal:
-        x, self.tickets = self.propose_more(len(self.trials) + self.cmaes.size, self.trials)
-        return None, x
-
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        n = n or len(self.trials) + self.cmaes.n_wanted
         if self.cmaes.done:
             self._new_cmaes()
-        self.cmaes.size = max(self.cmaes.size, int(settings.NOISY_LEAST_SIZE * self.workers))
-        self.cmaes.largest = max(settings.BLURRED_LARGEST_SHARE * self.budget, self.cmaes.size)
+        self.cmaes.n_wanted = max(
+            self.cmaes.n_wanted, int(settings.NOISY_LEAST_SIZE * self.workers)
+        )
+        self.cmaes.largest = max(settings.BLURRED_LARGEST_SHARE * self.budget, self.cmaes.n_wanted)
         trials, self.trials = self.trials[:n], self.trials[n:]
         numbers = range(self.n_tickets, self.n_tickets + n - len(trials))
         self.n_tickets += len(numbers)
-        return np.vstack([trials, self.cmaes.send(numbers)]), [_TRIAL] * len(trials) + list(numbers)
+        drawn = self.cmaes.send(len(numbers), numbers.start)
+        return np.vstack([trials, drawn]), [_TRIAL] * len(trials) + list(numbers)
 
     def learn_some(self, points: Points, tickets: list[int]) -> int:
         self.spent += len(points)
@@ -97,7 +96,8 @@ class NoisySearchMethod(AdaptiveSearchBase):
         if self.n_trying and len(self.tried) == self.n_trying:
             self._judge_trials()
         before = self.cmaes.held
-        self.cmaes.take(points, tickets, self.record.points)
+        if not self.cmaes.done:
+            self.cmaes.take(points, tickets, self.record.points)
         self.population = self.cmaes.held
         if self.population is not before and not self.n_trying:
             self._plan_trials()

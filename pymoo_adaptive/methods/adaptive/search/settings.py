@@ -13,18 +13,17 @@ BUDGET_PER_SAMPLE_POINT = 20
 SAMPLE_SIZES = (4, 100)
 SAMPLE_KEPT = 500  # of a larger sample that the user gives
 
-# The plan: how much each stage gets
+# How much each part gets
 
-AMPLE_PER_VARIABLE = 600  # on a smaller budget SHADE would not converge, and is left out
+AMPLE = 600  # for each variable or worker. On less SHADE would not converge, and is left out
 
 INITIAL_RUN_SHARE = 0.1  # of the whole budget, or of the next initial run's
 INITIAL_RUN_MIN_PER_VARIABLE = 400
 INITIAL_RUN_MIN_GROWTH = 2  # of the evaluations so far, by the end of a further initial run
 
 SQP_SHARE = 0.03
-SQP_LIMIT_SHARE = 0.25
-SQP_LIMIT_PER_VARIABLE = 150  # raises the limit on a small budget,
-SQP_MAX_LIMIT_SHARE = 0.7  # up to this
+SQP_LIMIT_PER_VARIABLE = 150
+SQP_LIMIT_SHARES = (0.25, 0.7)
 
 COORDINATE_SHARE = 0.2
 COORDINATE_PER_VARIABLE = 300  # raises the allowance on a small budget,
@@ -38,18 +37,9 @@ SUBSPACE_RESERVE_SHARE = 0.05  # kept for refining the best point after the last
 SUBSPACE_MAX_PER_POINT = 30  # evaluations for each point of a group of integers
 
 CMAES_SHARE = 0.25  # applies only to an ample budget
-CMAES_OF_LEFT = 0.7
+CMAES_OF_LEFT = (0.7, 0.35)  # with one worker, and with several
+CMAES_LEAST_SIZE = 0.4  # of the workers, in a generation
 CMAES_LIMIT_OF_LEFT = 0.95
-
-RESTARTS_SHARE = 0.07  # for all restarts together
-RESTARTS_OF_LEFT = 0.3
-RESTART_MIN_PER_VARIABLE = 30  # with less remaining, no further restart begins
-RESTART_SAMPLE_PER_VARIABLE = 2
-RESTART_MAX_SAMPLE = 100
-RESTART_SQP_SHARE = 0.03
-RESTART_SQP_MIN_PER_VARIABLE = 60
-RESTART_SQP_LIMIT_ALLOWANCES = 3
-RESTART_SQP_LIMIT_OF_LEFT = 0.5
 
 SHADE_OF_LEFT = 0.88
 
@@ -158,6 +148,29 @@ CMAES_MAX_PRESSURE_PER_GENERATION = 0.03  # as a share of the pressure
 CMAES_MAX_FULL_MATRIX = 100  # with more variables only variances are learnt (Ros and Hansen, 2008)
 CMAES_STALE_CHANGE = 0.5  # of the matrix, after which its axes are computed anew
 
+# The walk across a plateau
+
+PLATEAU_OF_LEFT = 0.6
+PLATEAU_TOLERANCE = 0.01  # of a value or a step, within which two values lie on one level
+PLATEAU_POINTS_PER_VARIABLE = 3
+
+# The search along edges. The usual size of a population is 4 + 3 ln(variables).
+
+EDGE_MAX_VARIABLES = 100
+EDGE_AFTER_ITERATIONS = 15  # of SQP, which is then checked for an edge
+EDGE_OF_LEFT = 0.9
+EDGE_FIRST_WIDTH = 0.1
+EDGE_DRAWN = 5  # times the usual size
+EDGE_EVALUATED = 0.5  # times the usual size
+EDGE_MEMORY = 10  # points for each variable, from which the models learn,
+EDGE_MAX_MEMORY = 250  # up to this
+EDGE_RETREAT = 0.7  # of the width, after a generation that lay on a plateau
+EDGE_WINDOW_PER_VARIABLE = 40
+KINK_MAX_VARIABLES = 25
+KINK_FIRST_WIDTH = 0.003
+CLIFF_GAP = 4  # the least ratio of two neighbours' distances from the best value
+CLIFF_CHANCES = (0.4, 0.9)  # between which a point counts as more and more surely beyond it
+
 # SHADE
 
 SHADE_ALLOWANCE_PER_POINT = 130  # sets the size of the first population
@@ -180,15 +193,14 @@ SHADE_TOLERANCE_POWER = 6
 SHADE_COLLAPSED_WIDTH = 1e-6
 SHADE_PLATEAU_PROGRESS = 0.2  # from here on it stops when all its values are equal
 
-# Several workers: the portfolio. Progress runs from 0 to 1.
+# Several workers: who gets them. Progress runs from 0 to 1.
 
 REFINING_LIMIT_SHARE = 0.85
 REFINING_OF_SPENT = 0.3  # beyond this share of the evaluations so far, no new refinement begins,
 REFINING_ALWAYS_FROM = 0.7  # until this progress
 REFINED_WITHIN = 1e-7  # a best point this near to the last refinement's end needs no other
-PLANNED_SLOT_FROM = 0.1  # the progress by which SQP has shown whether scans are needed
-RESTART_SLOTS_FROM = 0.2
-WORKERS_PER_RESTART_SLOT = 40
+SCANS_FROM = 0.1  # the progress by which SQP has shown whether scans are needed
+UNEVEN_DISORDER = 0.3  # rounds by which results come early or late on average
 KEPT_FOR_CMAES = 0.2  # of the workers
 KEPT_FOR_CMAES_FROM_PER_VARIABLE = 250  # on a smaller budget it gets only the idle ones
 
@@ -204,9 +216,9 @@ PARALLEL_WINDOW_ITERATIONS = 5
 AHEAD_WORKERS_PER_VARIABLE = 2  # from here on, differences are taken ahead of the line search,
 AHEAD_RANGE = (0.3, 3)  # if the last best step was between these multiples of the model's
 AHEAD_GAIN = 0.7  # the share of the best trial's gain at which the model's step is taken instead
+HURRY_SPARE = 2  # differences beyond one for each variable, for which SQP waits
+HURRY_BETWEEN = 0.75  # times each trial step, for its spare
 PARALLEL_WORKERS_PER_SCAN = 5
-ASYNCHRONOUS_OF_LEFT = 0.35  # CMA-ES's allowance
-ASYNCHRONOUS_LEAST_SIZE = 0.4  # of the workers, in a generation
 
 # Noise. A generation is blurred if the noise is a large part of the spread of its values.
 

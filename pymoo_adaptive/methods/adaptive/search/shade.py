@@ -88,11 +88,5 @@ class SHADE(Part):
         return key
 
 
-def restart_sample(space: Space, rng: np.random.Generator, empty: Points) -> SHADE:
-    """A few random points: with an allowance of one evaluation, SHADE stops after its sample."""
-    size = min(settings.RESTART_SAMPLE_PER_VARIABLE * space.dims, settings.RESTART_MAX_SAMPLE)
-    return SHADE(space, rng, empty, 1, size)
-
-
 def _lehmer_mean(values: Array, weights: Array) -> float:
     return float(weights @ values**2 / (weights @ values + 1e-300))

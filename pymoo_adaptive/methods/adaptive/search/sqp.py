@@ -115,16 +115,26 @@ class SQP(Part):
         return None if retry else points
 
     def _take_differences(self, told: Points) -> None:
-        """Take the slopes, and learn the curvature along the latest move."""
         if (points := self._with_retries(told)) is None:
             return
         n = len(self.real)
         ahead, behind = points[:n], points[n:] if len(points) > n else self.held
-        run = (ahead.x - behind.x)[np.arange(n), self.real]
-        slopes = (_outputs(ahead) - _outputs(behind)).T / run
         if self.coarse is not None:
             slopes = self._coarse_slopes(self.coarse, ahead, behind)
-        elif self.careful and self.unit and 3 * np.count_nonzero(slopes[0]) <= 2 * n:
+        else:
+            run = (ahead.x - behind.x)[np.arange(n), self.real]
+            slopes = (_outputs(ahead) - _outputs(behind)).T / run
+        self._take_slopes(slopes, not points.failed.any())
+
+    def _take_slopes(self, slopes: Array, is_complete: bool) -> None:
+        """`slopes` has a row for each output. Learn the curvature along the latest move."""
+        n = len(self.real)
+        if (
+            not self.coarse
+            and self.careful
+            and self.unit
+            and 3 * np.count_nonzero(slopes[0]) <= 2 * n
+        ):
             self.careful, self.probing = False, True  # fixed decimals show only as values fall
         unknown = ~np.isfinite(slopes).all(axis=0)
         slopes[:, unknown] = 0
@@ -133,7 +143,7 @@ class SQP(Part):
             steepness = np.linalg.norm(slopes[0] / self.unit) or 1
             self.root = np.eye(n) * np.sqrt(settings.SQP_FIRST_STEP / steepness)
         slopes[0] /= self.unit
-        if self.move is not None and not (ahead.failed | behind.failed).any():
+        if self.move is not None and is_complete:
             change = np.append(1, self.multipliers) @ (slopes - self.slopes)
             self._update_curvature(self.move, change)
         self.slopes, self.move = slopes, None
@@ -145,8 +155,11 @@ class SQP(Part):
         a, b = (np.linalg.norm(side.x - self.held.x, axis=1) for side in (ahead, behind))
         bends = (ahead.f - self.held.f) / a + (behind.f - self.held.f) / b
         coarse.adapt(2 * bends / (a + b) * coarse.lengths**2, self.held.f[0], self.level)
-        runs = (ahead.x - behind.x)[:, self.real] / (a + b)[:, None]
-        rises = (_outputs(ahead) - _outputs(behind)) / (a + b)[:, None]
+        return self._fitted_slopes(ahead, behind, a + b)
+
+    def _fitted_slopes(self, ahead: Points, behind: Points, lengths: Array) -> Array:
+        runs = (ahead.x - behind.x)[:, self.real] / lengths[:, None]
+        rises = (_outputs(ahead) - _outputs(behind)) / lengths[:, None]
         usable = np.isfinite(rises).all(axis=1) & np.isfinite(runs).all(axis=1)
         return np.linalg.lstsq(runs[usable], rises[usable], rcond=1e-10)[0].T
 
