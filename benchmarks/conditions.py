@@ -109,7 +109,7 @@ CONDITIONS = {
     "six digits": ["IPOP-CMA-ES"],
     "single precision": ["IPOP-CMA-ES"],
     "jitter": ["IPOP-CMA-ES"],
-    "NaN": [],
+    "NaN": ["IPOP-CMA-ES"],
     "penalty": ["IPOP-CMA-ES"],
     "noise": ["CMA-ES with 40 points", "LSRTDE"],
     "mixed": ["CMA-ES with margin"],
@@ -135,8 +135,6 @@ def _row(runs: pd.DataFrame, block: list[str]) -> dict[str, str]:
     scores = runs.groupby("algorithm", sort=False)["score"]
     ranks, means = runs.groupby("algorithm")["rank"].mean(), scores.mean()
     cells = scores.apply(lambda s: f"{s.mean():.3f} / {s.median():.2f} / {s.min():.2f}")
-    if len(means) == 1:
-        return {"Ours": cells.iloc[0], "Best peer": "", "Its scores": "", "Mean ranks": ""}
     peer = means.iloc[1:].idxmax()
     both = f"{ranks[means.index[0]]:.2f}, {ranks[peer]:.2f} of {len(means)}"
     return {"Ours": cells.iloc[0], "Best peer": peer, "Its scores": cells[peer], "Mean ranks": both}

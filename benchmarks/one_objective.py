@@ -36,6 +36,7 @@ STRONG |= {"jSO": Minion("jSO"), "ARRDE": Minion("ARRDE")}
 PYMOO = {"pymoo PSO": PSO(), "pymoo DE": DE()}
 CONSTRAINED = ["pymoo pressure_vessel", *(f"pymoo g{n}" for n in range(1, 25))]
 BUDGET = 20_000
+BATCHED = {f"{NAME}, 32": "", "without feedback, 32": "feedback"}
 
 
 def main_table(command: Command) -> None:
@@ -109,25 +110,25 @@ def many_variables(command: Command) -> None:
 
 def ablation(command: Command) -> None:
     parts = ["SQP", "coordinate search", "differential grouping", "CMA-ES", "feedback"]
-    parts += ["restarts", "SHADE"]
+    parts += ["SHADE", "edge search"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {}
     bbob, cec = bbob_names(10, 3), cec_names(2017, 10)
     mixed = [f"mixed f{n} i{i}" for n in range(1, 25) for i in range(1, 5)]
     more = 5 if command.full else 1
     for name, problems, budget, n_seeds in [
-        ("BBOB", bbob, 2000, 2),
-        ("BBOB", bbob, BUDGET, 1),
-        ("CEC 2017", cec, 5000, 8),
-        ("CEC 2017", cec, BUDGET, 3),
+        ("BBOB", bbob, 2000, 1),
+        ("CEC 2017", cec, 5000, 4),
         ("Mixed", mixed, BUDGET, 1),
-        ("Thesis", [f"thesis {function} d50" for function in THESIS_FUNCTIONS], BUDGET, 5),
+        ("Thesis", [f"thesis {function} d50" for function in THESIS_FUNCTIONS], BUDGET, 3),
     ]:
         runs = errors(command, algorithms, problems, budget, more * n_seeds)
         columns[f"{name}, {budget:,}"] = gains(runs, "share", NAME)
-    runs = errors(command, algorithms, CONSTRAINED, 5000, more * 4)
-    columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
-    table = pd.DataFrame(columns).loc[list(algorithms)]
+    batched = {name: SearchWithout(without=part, n_offsprings=32) for name, part in BATCHED.items()}
+    runs = errors(command, batched, bbob, 6400, more * 4)
+    runs["algorithm"] = runs["algorithm"].str.removesuffix(", 32")
+    columns["BBOB, 6,400 in batches of 32"] = gains(runs, "share", NAME)
+    table = pd.DataFrame(columns).loc[list(algorithms)].fillna("")
     command.publish("search ablation", table.rename(index=lambda n: n.removeprefix("without ")))
 
 
