@@ -79,7 +79,7 @@ class _FrontWithout(AdaptiveMOPSOMethod):
     without: str = ""
 
     def move_shares(self) -> np.ndarray:
-        moves = ("difference", "exchange", "mutation")
+        moves = ("difference", "exchange", "mutation", "continuation")
         return super().move_shares() * [move != self.without for move in moves]
 
     def new_record(self, empty: Points) -> Archive:  # type: ignore[override]
@@ -99,6 +99,9 @@ class _FrontWithout(AdaptiveMOPSOMethod):
     def plan_restart(self) -> None:
         if self.without != "restarts":
             super().plan_restart()
+
+    def wants_head_start(self) -> bool:
+        return super().wants_head_start() and self.without != "head start"
 
 
 @dataclass(eq=False, kw_only=True)

@@ -42,13 +42,13 @@ class Several(Problem):
 
 
 @cache
-def boxed(name: str, instance: int) -> tuple[Problem, np.ndarray, np.ndarray]:
+def boxed(name: str, instance: int, n_var: int = 6) -> tuple[Problem, np.ndarray, np.ndarray]:
     """A problem, its ideal point and its reference point: for BBOB, 1.1 times the nadir."""
     if name in ENGINEERING:
         return get_problem(name), *map(np.array, ENGINEERING[name])
     import ioh
 
-    problem = Several(name, instance)
+    problem = Several(name, instance, n_var)
     identities = (part.identity for part in problem.parts)
     optima = np.array([ioh.get_problem(f, i, n).optimum.x for _, f, n, i in identities])
     return problem, np.zeros(problem.n_obj), 1.1 * problem.evaluate(optima).max(axis=0)

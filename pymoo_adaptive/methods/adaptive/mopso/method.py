@@ -17,8 +17,8 @@ from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
 from . import settings
 from .screening import promising
-from .spreading import Spreading
-from .subproblems import RelaxedSubproblem, Subproblem, SubproblemSolver
+from .spreading import MUTATION_ONLY, Spreading
+from .subproblems import RelaxedSubproblem, Subproblem, SubproblemSolver, scale_of
 
 _STRIDE = 10**6  # a solver's ticket times this, plus its subproblem's number, is the swarm's ticket
 
@@ -27,9 +27,9 @@ _STRIDE = 10**6  # a solver's ticket times this, plus its subproblem's number, i
 class AdaptiveMOPSOParameters(FrontParameters):
     """The default for several objectives: subproblems locate the front, and a swarm covers it.
 
-    Use it for two or more objectives, with or without constraints. About 40% of the budget goes
-    to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past local
-    fronts. Meanwhile and afterwards the swarm spreads, and the archive is thinned for hypervolume.
+    Use it for two or more objectives, with or without constraints. About 40% of a budget above
+    3,000 goes to `AdaptiveSearch` on the sum of the objectives and on each of them, which gets past
+    local fronts. With the rest the swarm spreads, and the archive is thinned for hypervolume.
     With one worker those searches are partly sequential, with batches of a few points.
 
     Parameters
@@ -57,10 +57,10 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
 
     `arrived` are the results that the swarm has yet to select from. Under constraints a second,
     `relaxed` swarm ignores them, and finds pieces of the front from beyond (Tian et al., 2021).
-    It has the best point of the relaxed subproblem, which is `pushed`.
+    It is given the best point of the relaxed subproblem when that ends.
     """
 
-    state_revision, unrecorded_revision = 2 + SubproblemSolver.state_revision, 3
+    state_revision, unrecorded_revision = 3 + SubproblemSolver.state_revision, 3
 
     @property
     def size(self) -> int:
@@ -85,7 +85,19 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         return EvenArchive(empty, self.archive_size)
 
     def move_shares(self) -> Array:
-        return np.array(settings.MOVE_SHARES)
+        is_curve = self.population.outputs.n_obj == 2 and not self.space.unordered.all()
+        return np.append(settings.MOVE_SHARES, settings.CONTINUATION_RATIO * is_curve)
+
+    def wants_head_start(self) -> bool:
+        """Whether the swarm should explore alone, before a solver's point can take it over.
+
+        Under constraints the relaxed swarm explores. Without them, the solvers always wait for a
+        few non-dominated points, since a swarm that is all penalised gives no scale.
+        """
+        least, most = settings.HEAD_START_BUDGETS_PER_VARIABLE
+        suits = least < self.budget / self.space.dims <= most
+        is_wanted = suits or len(self.record.points) < settings.LEAST_POINTS_FOR_SCALE
+        return is_wanted and not self.population.constraints.size
 
     def relaxed_share(self) -> float:
         """Of the moves."""
@@ -93,41 +105,37 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         return settings.RELAXED_SHARE * (early and len(self.relaxed) >= settings.RELAXED_LEAST_SIZE)
 
     def relaxed_subproblem_share(self) -> float:
-        return settings.RELAXED_SUBPROBLEM_SHARE * bool(self.first.constraints.size)
+        return settings.RELAXED_SUBPROBLEM_SHARE * bool(self.population.constraints.size)
 
     def start(self, points: Points) -> None:
         self.population = points[best_by_rank_and_crowding(points, min(self.size, len(points)))]
         self.first = self.recent = self.population
-        F = points.F[~points.failed] / 2
-        span = np.median(np.abs(F - F[0]), axis=0)
-        self.origin, self.span = F.min(axis=0), np.where(span > 1e-300, span, 1)
         self.spent, self.planned_for = len(points), 0.0
         self.subproblems: list[Subproblem] = []
         self.n_subproblems, self.solvers_share, self.owed = 0, 0.0, 0.0
         self.active: Subproblem | None = None  # whose batch is open, with one worker
         self.arrived: list[Points] = []
-        self.relaxed = self.pushed = self.first[:0]
+        self.relaxed = self.population[:0]
 
     def plan_subproblems(self) -> None:
         """One subproblem for the middle of the front, and one with a smaller budget for each end.
 
         Alone, the middle's point could dominate all others and leave the swarm nowhere to spread.
         """
-        n_obj, dims = len(self.span), self.space.dims
+        n_obj, dims = self.population.outputs.n_obj, self.space.dims
         new, self.planned_for = self.budget - self.planned_for, self.budget
-        share = settings.SCREENING_MIDDLE_SHARE if self.screens else settings.MIDDLE_SHARE
-        budget, least = share * new, settings.SUBPROBLEM_MIN_PER_VARIABLE * dims
+        budget, least = settings.MIDDLE_SHARE * new, settings.SUBPROBLEM_MIN_PER_VARIABLE * dims
         if budget < least * max(settings.MIN_SUBPROBLEMS_AFFORDED, n_obj):
             return
         to_middle = min(budget, settings.MIDDLE_MAX_PER_VARIABLE * dims)
         to_end = budget / settings.MIDDLE_TO_ENDS_RATIO / n_obj
         to_end = float(np.clip(to_end, least, settings.END_MAX_PER_VARIABLE * dims))
+        origin, span = scale_of(self.record.points, self.population)
         if relaxed := self.relaxed_subproblem_share() * to_middle:
-            self._add(RelaxedSubproblem, 1 / self.span, self.population, relaxed, False)
-            to_middle -= relaxed
-        self._add(Subproblem, 1 / self.span, self.population, to_middle, False)
+            self._add(RelaxedSubproblem, origin, 1 / span, relaxed)
+        self._add(Subproblem, origin, 1 / span, to_middle - relaxed)
         for weights in settings.BASE_WEIGHT + np.eye(n_obj):
-            self._add(Subproblem, weights / self.span, self.population, to_end, False)
+            self._add(Subproblem, origin, weights / span, to_end)
         needed = sum(s.solver.budget for s in self.subproblems) / (settings.SOLVERS_DONE_BY * new)
         self.solvers_share = float(np.clip(needed, *settings.SOLVERS_SHARE))
 
@@ -137,14 +145,12 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         useful = self.first.constraints.size and budget < settings.RESTARTS_SHARE * self.budget / 2
         useful = useful and self.n_subproblems < settings.SUBPROBLEMS_PER_VARIABLE * self.space.dims
         if useful and self.spent < settings.RESTARTS_UNTIL * self.budget:
-            archive, n_obj = self.record.points, len(self.span)
-            extent = np.ptp(archive.F / 2, axis=0)
-            weights = self.rng.dirichlet(np.full(n_obj, settings.RESTART_CONCENTRATION))
-            weights = (settings.BASE_WEIGHT + weights) / np.maximum(extent, 0.1 * self.span)
-            starts = self.first[~self.first.failed]
-            if len(self.pushed) and self.rng.random() < settings.RESTARTS_FROM_RELAXED:
-                starts = self.pushed
-            self._add(Subproblem, weights, starts[[self._least_familiar(starts)]], budget, True)
+            archive, starts = self.record.points, self.first[~self.first.failed]
+            origin, span = scale_of(archive, starts)
+            extent = np.maximum(np.ptp(archive.F / 2, axis=0), 0.1 * span)
+            weights = self.rng.dirichlet(np.full(len(span), settings.RESTART_CONCENTRATION))
+            start = starts[[self._least_familiar(starts)]]
+            self._add(Subproblem, origin, (settings.BASE_WEIGHT + weights) / extent, budget, start)
             self.solvers_share = settings.RESTARTS_SHARE
 
     def _least_familiar(self, starts: Points) -> int:
@@ -154,24 +160,33 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         return int(rows[gaps.argmax()])
 
     def _add(
-        self, kind: type[Subproblem], weights: Array, start: Points, budget: float, is_short: bool
+        self,
+        kind: type[Subproblem],
+        origin: Array,
+        weights: Array,
+        budget: float,
+        restart: Points | None = None,
     ) -> None:
-        subproblem = kind(self.n_subproblems % _STRIDE, self.origin, weights, is_short)
+        subproblem = kind(self.n_subproblems % _STRIDE, origin, weights, restart is not None)
         growth = settings.PARALLEL_GROWTH if self.workers > 1 else 1
-        subproblem.begin(self.space, self.rng, start, growth * budget)
-        subproblem.owed = self.owed * is_short
+        subproblem.begin(self.space, self.rng, restart or self.population, growth * budget)
+        subproblem.owed = self.owed * subproblem.is_short
         self.subproblems.append(subproblem)
         self.n_subproblems += 1
 
     def _plan(self) -> None:
+        if self.screens:
+            return
         if self.subproblems:  # a restart takes over what the last one was owed, or had overdrawn
             self.owed = self.subproblems[-1].owed - 1
         for subproblem in self.subproblems:
-            if isinstance(subproblem, RelaxedSubproblem):
-                self.pushed = subproblem.best
+            if isinstance(subproblem, RelaxedSubproblem) and subproblem.is_over:
+                self.relaxed += subproblem.best
         self.subproblems = [s for s in self.subproblems if not s.is_over]
         # A run that was too short to find the front gets another try once it is extended.
-        if self.budget > settings.SOLVE_AGAIN_GROWTH * self.planned_for:
+        is_due = self.budget > settings.SOLVE_AGAIN_GROWTH * self.planned_for
+        waits = self.spent < settings.HEAD_START * self.budget and self.wants_head_start()
+        if is_due and not waits:
             self.plan_subproblems()
         if not self.subproblems:
             self.plan_restart()
@@ -195,15 +210,20 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         return parents, moved
 
     def _spread_along_front(self, m: int) -> tuple[Array, Array]:
-        spreading = Spreading(self.space, self.rng, self.population)
-        n_screened = self.rng.binomial(m, settings.SCREENED_SHARE) if self.screens else 0
-        x, moved = spreading.propose(m + settings.SCREENED_FROM * n_screened, self.move_shares())
-        rows = np.arange(m - n_screened)
-        if n_screened:
-            known, others = self.population + self.recent, moved[len(rows) :]
-            best = promising(known, self.population.x, self.space.clip(others), n_screened)
-            rows = np.append(rows, len(rows) + best)
-        return x[rows], moved[rows]
+        swarm = self.population
+        if len(self.record.points) > len(swarm):  # a small swarm alone would not show the gaps
+            swarm = _distinct(self.record.points + swarm)
+        hurries = self.n_subproblems > 0 and not swarm.constraints.size
+        spreading = Spreading(self.space, self.rng, swarm, settings.FRONT_SHARE * hurries)
+        if not self.screens:
+            return spreading.propose(m, self.move_shares())
+        # A model rejects what it knows nothing of, so the moves that bypass it are mutations.
+        x, moved = spreading.propose(m, MUTATION_ONLY)
+        if n := self.rng.binomial(m, settings.SCREENED_SHARE):
+            parents, others = spreading.propose(settings.SCREENED_FROM * n, self.move_shares())
+            rows = promising(swarm + self.recent, swarm.x, self.space.clip(others), n)
+            x[:n], moved[:n] = parents[rows], others[rows]
+        return x, moved
 
     def propose_alone(self) -> Proposal:
         self._plan()
@@ -258,7 +278,7 @@ class AdaptiveMOPSOMethod(AdaptiveMOPSOParameters, FrontMethod, AsynchronousMeth
         if self.screens:
             self.recent = joined([self.recent, *arrived])[-settings.SCREENING_POINTS :]
         if archive.constraints.size:
-            self._select_relaxed(_distinct(joined([self.relaxed, self.pushed, archive, *arrived])))
+            self._select_relaxed(_distinct(joined([self.relaxed, archive, *arrived])))
         if len(archive) >= size:
             self.population = archive[np.sort(self.rng.permutation(len(archive))[:size])]
             return

@@ -6,6 +6,7 @@ from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array
 from pymoo_adaptive.methods.parts.pareto import pareto_ranks
 from pymoo_adaptive.methods.parts.surrogates import FitError
+from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 from pymoo_adaptive.methods.parts.surrogates.rbf import CubicRBF
 
 
@@ -15,7 +16,10 @@ def _ranks(values: Array) -> Array:
 
 
 def promising(known: Points, swarm: Array, candidates: Array, n: int) -> Array:
-    """The rows of `n` candidates that are predicted to rank best beside the `swarm`."""
+    """The rows of `n` candidates that are predicted to rank best beside the `swarm`.
+
+    Among equals it takes those furthest from the swarm, which fill its gaps and extend it.
+    """
     known = known[~known.failed]
     margins = known.outputs.margins(known.constraints)
     ranks = _ranks(np.hstack([known.F, margins])).astype(float)
@@ -26,4 +30,5 @@ def promising(known: Points, swarm: Array, candidates: Array, n: int) -> Array:
     except FitError:
         return np.arange(n)
     fronts = pareto_ranks(Points.placeless(predicted, Outputs(n_obj, margins.shape[1])))
-    return fronts[: len(candidates)].argsort(kind="stable")[:n]
+    room = Anchors(swarm).squared_distances(candidates).min(axis=1)
+    return np.lexsort((-room, fronts[: len(candidates)]))[:n]

@@ -13,13 +13,17 @@ SELECTIONS_PER_GENERATION = 4  # at most, when results arrive one by one
 
 SCREENING_UP_TO = 3000  # evaluations
 SCREENING_POINTS = 120  # the latest, from which the model learns beside the swarm
-SCREENED_SHARE = 0.8
-SCREENED_FROM = 6  # further candidates for each
+SCREENED_SHARE = 0.7
+SCREENED_FROM = 7  # candidates for each
 
-# The first subproblems
+# The subproblems, which a budget that is screened does without
 
+HEAD_START = 0.25  # of the budget, in which the swarm compares the basins of rugged objectives
+# On less the solvers' points could not spread in time, and a longer run may well be cut short.
+HEAD_START_BUDGETS_PER_VARIABLE = (500, 2000)
+LEAST_POINTS_FOR_SCALE = 3
+PENALTY_EXTENTS = 100  # a point this many extents of the front away from it counts as penalised
 MIDDLE_SHARE = 0.3  # of the budget, for the subproblem in the middle of the front
-SCREENING_MIDDLE_SHARE = 0.12  # the same, on a budget that is screened
 MIDDLE_TO_ENDS_RATIO = 3  # the subproblems at the ends together get that share divided by this
 SUBPROBLEM_MIN_PER_VARIABLE = 5
 MIDDLE_MAX_PER_VARIABLE = 600
@@ -47,11 +51,12 @@ RELAXED_SIZE = 0.5  # of the swarm's
 RELAXED_LEAST_SIZE = 4
 RELAXED_SHARE = 0.3  # of the moves, for the relaxed swarm,
 RELAXED_UNTIL = 0.7  # up to this share of the budget
-RESTARTS_FROM_RELAXED = 0.5  # the chance that a restart begins at the relaxed subproblem's best
 
 # The moves
 
 MOVE_SHARES = (0.4, 0.3, 0.3)  # difference, exchange and mutation
+ENDS_SHARE = 0.08  # of the parents, for the two ends of a front of two objectives
+FRONT_SHARE = 0.7  # for non-dominated parents, by which a solver's point spreads in time
 NEIGHBOURS = 8
 NEIGHBOUR_CHANCE = 0.8  # otherwise the partners come from the whole swarm
 DIFFERENCE_SCALES = (0.1, 0.9)  # least and most
@@ -60,3 +65,10 @@ EXCHANGE_LEVY_BETA = 1.5
 EXCHANGE_MAX_RATE = 0.5  # of crossover
 MUTATION_EXTRA_VARIABLES = 0.8  # on average, beside the one that always changes
 MUTATION_SIZES = (0.02, 0.6)  # spread evenly in the logarithm
+
+# The continuation, which only a front of two objectives has
+
+CONTINUATION_RATIO = 0.5  # to all the other moves together
+CURVE_POINTS = (6, 22)  # in a fit: few follow a tight bend, and many average out more
+CURVE_REACH = 0.7  # the deviation along the front, in units of the furthest of those points
+CURVE_NOISE = (0.8, 2)  # in units of the residuals. With less, the swarm shrinks before it arrives

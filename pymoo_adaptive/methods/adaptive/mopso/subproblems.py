@@ -12,6 +12,15 @@ from ..search.method import AdaptiveSearchMethod
 from . import settings
 
 
+def scale_of(front: Points, swarm: Points) -> tuple[Array, Array]:
+    """The least of each halved objective, and its usual deviation, leaving aside penalties."""
+    F, origin = swarm.F[~swarm.failed] / 2, front.F.min(axis=0) / 2
+    is_near = ((F - origin) / settings.PENALTY_EXTENTS <= np.ptp(front.F / 2, axis=0)).any(axis=1)
+    F = F[is_near] if np.count_nonzero(is_near) >= settings.LEAST_POINTS_FOR_SCALE else F
+    span = np.median(np.abs(F - F[0]), axis=0)
+    return origin, np.where(span > 1e-300, span, 1)
+
+
 class SubproblemSolver(AdaptiveSearchMethod):
     left_out = ("plateau", "edges", "grouping", "kicks", "SHADE")
     max_coordinate_share = settings.COORDINATE_MAX_SHARE
