@@ -14,10 +14,11 @@ from pymoo_adaptive.methods.parts.pareto import Archive
 
 # The strategies that are left out under each label.
 _STRATEGIES = {
-    "SQP": ("SQP",),
+    "SQP": ("SQP", "restarts"),
     "coordinate search": ("scans",),
     "differential grouping": ("grouping",),
     "CMA-ES": ("CMA-ES",),
+    "restarts": ("restarts",),
     "SHADE": ("SHADE",),
     "edge search": ("edges",),
     "plateau walk": ("plateau",),

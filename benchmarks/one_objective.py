@@ -110,22 +110,25 @@ def many_variables(command: Command) -> None:
 
 def ablation(command: Command) -> None:
     parts = ["SQP", "coordinate search", "differential grouping", "CMA-ES", "feedback"]
-    parts += ["SHADE", "edge search"]
+    parts += ["restarts", "SHADE", "edge search"]
     algorithms = OURS | {f"without {part}": SearchWithout(without=part) for part in parts}
     columns = {}
     bbob, cec = bbob_names(10, 3), cec_names(2017, 10)
-    mixed = [f"mixed f{n} i{i}" for n in range(1, 25) for i in range(1, 5)]
+    mixed = [f"mixed f{n} i{i}" for n in range(1, 25) for i in (1, 2)]
     more = 5 if command.full else 1
     for name, problems, budget, n_seeds in [
         ("BBOB", bbob, 2000, 1),
-        ("CEC 2017", cec, 5000, 4),
+        ("CEC 2017", cec, 5000, 2),
         ("Mixed", mixed, BUDGET, 1),
-        ("Thesis", [f"thesis {function} d50" for function in THESIS_FUNCTIONS], BUDGET, 3),
+        ("Thesis", [f"thesis {function} d50" for function in THESIS_FUNCTIONS], BUDGET, 2),
     ]:
         runs = errors(command, algorithms, problems, budget, more * n_seeds)
         columns[f"{name}, {budget:,}"] = gains(runs, "share", NAME)
+    hard = [f"pymoo g{n}" for n in (2, 5, 10, 13, 14, 17, 18, 21, 23)]
+    runs = errors(command, algorithms, hard, BUDGET, more * 4)
+    columns["Constrained"] = gains(runs.assign(solved=runs["error"] < 1e-4), "solved", NAME)
     batched = {name: SearchWithout(without=part, n_offsprings=32) for name, part in BATCHED.items()}
-    runs = errors(command, batched, bbob, 6400, more * 4)
+    runs = errors(command, batched, bbob, 6400, more * 2)
     runs["algorithm"] = runs["algorithm"].str.removesuffix(", 32")
     columns["BBOB, 6,400 in batches of 32"] = gains(runs, "share", NAME)
     table = pd.DataFrame(columns).loc[list(algorithms)].fillna("")

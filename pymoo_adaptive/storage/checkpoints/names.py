@@ -39,6 +39,7 @@ STATE_CLASSES = {
     "adaptive search": f"{_SEARCH}.method:AdaptiveSearchMethod",
     "group search": f"{_SEARCH}.method:GroupSearch",
     "slot": f"{_SEARCH}.method:Slot",
+    "random sample": f"{_SEARCH}.part:RandomSample",
     "plateau walk": f"{_SEARCH}.plateau:PlateauWalk",
     "edge search": f"{_SEARCH}.edges:EdgeSearch",
     "sqp": f"{_SEARCH}.sqp:SQP",

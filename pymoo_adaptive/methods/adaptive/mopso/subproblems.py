@@ -22,7 +22,7 @@ def scale_of(front: Points, swarm: Points) -> tuple[Array, Array]:
 
 
 class SubproblemSolver(AdaptiveSearchMethod):
-    left_out = ("plateau", "edges", "grouping", "kicks", "SHADE")
+    left_out = ("plateau", "edges", "grouping", "restarts", "kicks", "SHADE")
     max_coordinate_share = settings.COORDINATE_MAX_SHARE
     first_patience = math.inf  # a variable left in a wrong dip would shift the whole front
 

@@ -110,6 +110,16 @@ class Part:
             self.done = self.done or not settings.PROMISING_WINDOWS * gain > behind
 
 
+class RandomSample(Part):
+    """One batch of `allowance` points from all over the box."""
+
+    def propose(self) -> Proposal:
+        return None, self.rng.random((int(self.allowance), self.space.dims))
+
+    def learn(self, points: Points) -> None:
+        self.held, self.done = points, True
+
+
 def vertex(places: Any, values: Any) -> Array:
     """The lowest point of the parabola through three points, of which the middle one is lowest.
 

@@ -41,6 +41,9 @@ CMAES_OF_LEFT = (0.7, 0.35)  # with one worker, and with several
 CMAES_LEAST_SIZE = 0.4  # of the workers, in a generation
 CMAES_LIMIT_OF_LEFT = 0.95
 
+RESTARTS_SHARE = 0.07  # for all restarts together
+RESTART_PER_VARIABLE = 60  # the least allowance of one
+
 SHADE_OF_LEFT = 0.88
 
 # Stopping a part, by the windows that it would need to catch up with the best point

@@ -19,7 +19,7 @@ from .discrete import DiscreteSearch
 from .edges import EdgeSearch
 from .grouping import DifferentialGrouping, GroupCheck
 from .parallel import ParallelSQP
-from .part import Part
+from .part import Part, RandomSample
 from .plateau import PlateauWalk
 from .shade import SHADE
 from .sqp import SQP
@@ -182,6 +182,23 @@ def _grouping(search: "Search", slot: "Slot") -> Part | None:
     return DifferentialGrouping(*_at_best(search), allowance)
 
 
+def _restarts(search: "Search", slot: "Slot") -> Part | None:
+    """A few random points, and then SQP from the best of them."""
+    space, last = search.space, slot.last
+    usual = settings.RESTART_PER_VARIABLE * space.dims
+    if isinstance(last, RandomSample) and not (best := last.held.best(1)).failed[0]:
+        allowance = max(settings.SQP_SHARE * search.round_budget, usual)
+        start = space, search.rng, best, allowance, min(3 * allowance, search.left / 2)
+        sqp = SQP(*start) if search.workers == 1 else ParallelSQP(*start, 1)
+        return sqp.careful_unless(search.is_exact)
+    is_due = search.slots["CMA-ES"].n_ended and not search.slots["SHADE"].part
+    room = settings.RESTARTS_SHARE * (search.spent + search.left) - slot.spent
+    if not is_due or min(room, search.left / 3) < usual / 2 or space.integer[space.free].all():
+        return None
+    size = min(settings.SAMPLE_PER_VARIABLE * space.dims, settings.SAMPLE_SIZES[1])
+    return RandomSample(*_at_best(search), size, size)
+
+
 def _kicks(search: "Search", slot: "Slot") -> Part | None:
     if slot.n_ended or not search.slots["CMA-ES"].n_ended:
         return None
@@ -220,6 +237,7 @@ STRATEGIES: dict[str, Callable[["Search", "Slot"], Part | None]] = {
     "discrete": _discrete,
     "scans": _scans,
     "grouping": _grouping,
+    "restarts": _restarts,
     "kicks": _kicks,
     "SHADE": _shade,
     "CMA-ES": _cmaes,
