@@ -69,5 +69,20 @@ def ablation(command: Command) -> None:
     command.publish("expensive ablation", table.rename(index=lambda n: n.removeprefix("without ")))
 
 
+def rugged_ablation(command: Command) -> None:
+    algorithms = OURS | {f"without {p}": SurrogateWithout(without=p) for p in ("trend", "mutation")}
+    rippled = [f"bbob f{n} d10 i{i}" for n in (15, 17, 18, 19) for i in range(1, 7)]
+    separable = ["pymoo schwefel d10", "thesis two_n_minima d10"]
+    columns = {}
+    for title, problems, budget, n_seeds in [
+        ("Rippled bowls, 200", rippled, 200, 1),
+        ("Separable, with distant basins, 500", separable, 500, 10),
+    ]:
+        runs = errors(command, algorithms, problems, budget, n_seeds)
+        columns[title] = gains(runs.assign(digits=-np.log10(runs["error"])), "digits", NAME)
+    table = pd.DataFrame(columns).loc[list(algorithms)]
+    command.publish("rugged ablation", table.rename(index=lambda n: n.removeprefix("without ")))
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, few_variables, fifty_variables, beside_dycors, ablation)
+    run_parts(__doc__, few_variables, fifty_variables, beside_dycors, ablation, rugged_ablation)

@@ -22,7 +22,7 @@ from pymoo_adaptive.study.reports.targets import share_reached
 from . import models
 from .clock import Optuna, Pymoo, Waiting, simulate
 from .common import Command, run_parts
-from .pairs import ENGINEERING, PAIRS, TRIPLES, boxed, share_of_box
+from .pairs import ENGINEERING, PAIRS, TRIPLES, WELLS, boxed, share_of_box
 from .peers import DYCORS
 from .scores import grid, measure, ranked
 from .suites import Noisy, SuiteProblem
@@ -65,6 +65,20 @@ def fronts(command: Command) -> None:
             by_pair = runs.pivot_table("volume", "problem", "algorithm", sort=False)
     command.publish("small fronts", pd.DataFrame(columns).loc[FRONT_ALGORITHMS].fillna(""))
     command.publish("small fronts losses", by_pair[by_pair.idxmax(axis=1) != NAME])
+
+
+def basins(command: Command) -> None:
+    algorithms = [NAME, "Optuna TPE", "NSGA-II"]
+    # Each pair has instances of its own, or two would share their rugged function.
+    cells = [
+        cell
+        for k, pair in enumerate(WELLS)
+        for cell in grid(algorithm=algorithms, problem=[pair], instance=range(1 + k // 2, 10, 2))
+    ]
+    runs = measure(command, "small-basins", partial(on_front, workers=1), cells)
+    volumes = runs.groupby("algorithm", sort=False)
+    table = volumes["volume"].agg(Mean="mean", Median="median", Worst="min")
+    command.publish("small fronts basins", table.rename_axis(""))
 
 
 def _suggested(trial: Any, name: str, variable: Any) -> Any:
@@ -186,4 +200,4 @@ def sizes(command: Command) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, fronts, tuning, noise, sizes)
+    run_parts(__doc__, fronts, basins, tuning, noise, sizes)

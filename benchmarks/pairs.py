@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
+from .penalised import Penalised
 from .suites import SuiteProblem
 
 # The functions of the bi-objective BBOB suite (Brockhoff et al., 2022), two from each group.
@@ -15,6 +16,7 @@ PAIRS = ["1 2", "1 8", "1 15", "2 13", "2 20", "6 14", "6 17", "8 13", "8 21", "
 PAIRS += ["15 21"]
 TUNING_PAIRS = ["1 6", "1 17", "1 21", "2 8", "2 15", "6 8", "6 20", "8 14", "13 14", "13 17"]
 TUNING_PAIRS += ["14 20", "20 21"]
+WELLS = ["1 22", "8 21", "13 22", "15 21"]  # the second of each has many basins
 TRIPLES = ["1 2 8", "1 13 15", "6 14 21", "8 17 20"]
 # The ideal point and a point somewhat beyond the true front's worst values.
 ENGINEERING = {
@@ -44,6 +46,10 @@ class Several(Problem):
 @cache
 def boxed(name: str, instance: int, n_var: int = 6) -> tuple[Problem, np.ndarray, np.ndarray]:
     """A problem, its ideal point and its reference point: for BBOB, 1.1 times the nadir."""
+    style, _, rest = name.partition(" ")
+    if rest in ENGINEERING:  # such as "distance osy"
+        inner, *box = boxed(rest, instance)
+        return Penalised(inner, style), *box
     if name in ENGINEERING:
         return get_problem(name), *map(np.array, ENGINEERING[name])
     import ioh
@@ -57,5 +63,6 @@ def boxed(name: str, instance: int, n_var: int = 6) -> tuple[Problem, np.ndarray
 def share_of_box(values: np.ndarray, ideal: np.ndarray, reference: np.ndarray) -> float:
     """The hypervolume of the feasible rows of objectives and constraints."""
     F = values[(values[:, len(ideal) :] <= 0).all(axis=1), : len(ideal)]
+    F = F[np.isfinite(F).all(axis=1)]
     scaled = (F - ideal) / (reference - ideal)
     return float(moocore.hypervolume(scaled, ref=np.ones(len(ideal)))) if len(F) else 0.0

@@ -33,8 +33,13 @@ def named(name: str) -> tuple[Problem, float]:
     suite, *words = name.split()
     if suite in ("pymoo", "thesis"):
         function, *size = words
-        problem = ThesisProblem(function, int(size[0][1:]), shifted=True) if size else None
-        problem = problem or get_problem(function)
+        options = {"n_var": int(size[0][1:])} if size else {}
+        shifted = suite == "thesis"
+        problem = (
+            ThesisProblem(function, shifted=True, **options)
+            if shifted
+            else get_problem(function, **options)
+        )
         return problem, problem.pareto_front().flat[0]
     numbers = [int(word[1:]) for word in words]
     return (Mixed(*numbers) if suite == "mixed" else SuiteProblem(suite, *numbers)), 0.0

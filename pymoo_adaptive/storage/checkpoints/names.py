@@ -63,6 +63,7 @@ STATE_CLASSES = {
     "hyperparameters": f"{_SURROGATE}.posterior:Hyperparameters",
     "trend": f"{_SURROGATE}.trend:Trend",
     "trust region": f"{_SURROGATE}.trust_region:TrustRegion",
+    "walls": f"{_SURROGATE}.walls:Walls",
     "rbf screening": f"{_SURROGATE}.perturbation:RBFScreening",
     "coordinate probing": f"{_SURROGATE}.perturbation:CoordinateMutation",
     "adaptive mopso": "methods.adaptive.mopso.method:AdaptiveMOPSOMethod",

@@ -1,6 +1,8 @@
 """The parameters of `AdaptiveSurrogateSearch`, and what all its forms share."""
 
+import math
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 from pymoo_adaptive.core.parameters import count, flag
 from pymoo_adaptive.core.points import Outputs, Points
@@ -17,6 +19,7 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
     Use it for about 40 to 2,000 evaluations of one objective, or up to 1,000 of two to five. It
     models constraints, keeps away from failures and pending points, and is not misled by outliers.
+    Constraints that are written as large penalties are recognised as such.
     For one objective of real variables, a local quadratic model, an RBF and mutations of single
     variables get evaluations by what they have lately gained. Gaussian processes join them for
     integers, categories and decades, and do all the work for several objectives and under noise.
@@ -50,6 +53,8 @@ class AdaptiveSurrogateSearchParameters(ExpensiveParameters):
 
 
 class SurrogateSearch(AdaptiveSurrogateSearchParameters, ExpensiveMethod, RenamedAttributes):  # type: ignore[misc]
+    cliffs: Any = math.inf  # for each objective, the slope above which a value holds a penalty
+
     def caveat(self, outputs: Outputs) -> str:
         beyond = beyond_limits(self.space, outputs, self.budget, self.noisy)
         other = "AdaptiveSearch" if outputs.n_obj == 1 else "AdaptiveMOPSO"

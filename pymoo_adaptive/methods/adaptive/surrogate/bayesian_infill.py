@@ -20,6 +20,7 @@ from .acquisition import (
 )
 from .posterior import Hyperparameters, Posterior
 from .valley import valley_step
+from .walls import Walls
 
 
 class BayesianInfill:
@@ -38,13 +39,20 @@ class BayesianInfill:
         return Posterior(self.space, archive, focus, *known, n_points, size)
 
     def propose(
-        self, archive: Points, best: Points, pending: Array, progress: float, n: int
+        self,
+        archive: Points,
+        best: Points,
+        pending: Array,
+        progress: float,
+        n: int,
+        walls: Walls | None = None,
     ) -> Array:
         """`n` points beside the `pending` ones. `best` is the best point, or the front."""
         try:
             posterior = self.posterior(archive, best.x[self.rng.integers(len(best))], n)
         except FitError:
             return self.rng.random((n, self.space.dims))
+        posterior.walls = walls
         posterior.believe(pending)
         for _ in range(n):
             chosen = self._along_valley(posterior, archive, best, progress)
@@ -141,7 +149,8 @@ class BayesianInfill:
 
         def score(x: Array) -> Array:
             z = posterior.located(x)
-            return gain(z) + posterior.log_feasibility(z)
+            inside = posterior.walls.log_chance_inside(x) if posterior.walls else 0
+            return gain(z) + posterior.log_feasibility(z) + inside
 
         return score
 

@@ -10,6 +10,7 @@ from pymoo_adaptive.methods.parts.least_distance import nearest_feasible
 from pymoo_adaptive.methods.parts.surrogates.distances import Anchors
 
 from . import settings
+from .walls import Walls
 
 
 class Evidence:
@@ -20,8 +21,15 @@ class Evidence:
     begins with the points that are pending.
     """
 
-    def __init__(self, archive: Points, space: Space, progress: float, pending: Any = ()) -> None:
-        self.space, self.progress = space, progress
+    def __init__(
+        self,
+        archive: Points,
+        space: Space,
+        progress: float,
+        pending: Any = (),
+        walls: Walls | None = None,
+    ) -> None:
+        self.space, self.progress, self.walls = space, progress, walls
         good = archive[~archive.failed]
         self.x, self.best, self.n_ieq = good.x.copy(), good.x[0], good.outputs.n_ieq
         margins = good.outputs.margins(good.constraints)
@@ -29,14 +37,15 @@ class Evidence:
         sizes = np.abs(outputs).max(axis=0)
         self.outputs = outputs / np.where(sizes > 0, sizes, 1)
         self.visited, self.failed = Anchors(archive.x), archive.failed
-        self.edge = _edge_of_failures(archive.x - self.best, archive.failed)
+        self.failures = archive.x[archive.failed]
+        self.edge = None if walls else _edge_of_failures(archive.x - self.best, archive.failed)
         self.chosen: list[Array] = list(pending)
         self.n_pending = len(self.chosen)
 
     def inspect(self, x: Array) -> tuple[Array, Array]:
         """The distance to the nearest point evaluated or chosen, and whether failure is likely.
 
-        It is likely where the nearest evaluation failed, and beyond the `edge`.
+        It is likely where the nearest evaluation failed, and beyond the `walls` or the `edge`.
         """
         squared = self.visited.squared_distances(x)
         nearest = squared.min(axis=1)
@@ -44,6 +53,8 @@ class Evidence:
             to_chosen = Anchors(np.array(self.chosen)).squared_distances(x)
             nearest = np.minimum(nearest, to_chosen.min(axis=1))
         risky = self.failed[squared.argmin(axis=1)]
+        if self.walls:
+            risky |= self.walls.excess(x).max(axis=1) > 0
         if self.edge is not None:
             risky |= (x - self.best) @ self.edge[:-1] + self.edge[-1] > settings.EDGE_TOLERANCE
         return np.sqrt(nearest), risky

@@ -13,12 +13,15 @@ from pymoo_adaptive.methods.parts.surrogates import FitError
 from . import settings
 from .base import SurrogateSearch, is_mixed
 from .bayesian_infill import BayesianInfill
+from .cliffs import penalised, renewed_cliffs
 from .evidence import Evidence, are_scattered
 from .outliers import as_failures, outliers
 from .perturbation import CoordinateMutation, RBFScreening
+from .plateau import descend, is_on_plateau
 from .trend import Trend
 from .trust_region import TrustRegion
 from .variants import NoisySurrogateMethod, SurrogateFrontMethod
+from .walls import Walls, penalty_heights
 
 QUADRATIC, RBF, MUTATION, BAYESIAN = range(4)
 # A ticket is one of these kinds, plus `_KINDS` times the number of restarts before it.
@@ -31,6 +34,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
     bayesian: BayesianInfill | None = None
     outlying: Sequence[float] = ()  # the values in the archive that are taken for outliers
     scattered = False  # whether failures and outliers strike at random places
+    walls: Walls | None = None
     n_restarts = 0
     sample: Points | None = None  # of a restart, while its results arrive one by one
 
@@ -49,7 +53,7 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
     def start(self, points: Points) -> None:
         if is_mixed(self.space):
             self.bayesian = BayesianInfill(self.space, self.rng, points.outputs.width, False)
-        self.archive = points[:0]
+        self.archive, self.walls = points[:0], None
         self.remember(points)
         end = self.progress + self.trend_share() * (1 - self.progress)
         self.trend = Trend(self.archive, self.progress, end)
@@ -66,26 +70,42 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         archive = self.archive
         if self.bayesian is not None:
             self.bayesian.n_known += len(points)
+        self.cliffs = renewed_cliffs(archive, self.cliffs)
+        beyond = self._beyond(archive)
         # Only a poor point can be a new outlier.
-        if points.failed.any() or points.f.max() > archive.f[len(archive) // 2]:
-            good = archive[~archive.failed]
+        if beyond.any() or points.f.max() > archive.f[len(archive) // 2]:
+            good = archive[~beyond]
             self.outlying = np.unique(good.f[outliers(good.x, good.f)]).tolist()
-            self.scattered = are_scattered(as_failures(archive, np.isin(archive.f, self.outlying)))
+            marked = as_failures(archive, beyond | np.isin(archive.f, self.outlying))
+            is_graded = penalty_heights(archive.x, archive.f, beyond).any()
+            self.scattered = not is_graded and are_scattered(marked)
+
+    def _beyond(self, points: Points) -> Array:
+        """Which have failed or hold a penalty. With whole variables, terraces are ordinary."""
+        return points.failed | penalised(points, self.cliffs, self.bayesian is None)
 
     def _trusted(self) -> Points:
-        """The archive with outliers as failures, and without failures if those are only chance."""
-        archive = self.archive
+        """The archive with penalties and outliers as failures, or without any that are chance."""
+        archive = as_failures(self.archive, self._beyond(self.archive))
         if self.outlying:
             rows = np.isin(archive.f, self.outlying) & (archive.key != archive.key[0])
             archive = as_failures(archive, rows)
         return archive[~archive.failed] if self.scattered else archive
 
-    def _comparable(self) -> Points:
-        """Of those, the points with the best one's options, since its models know only numbers."""
-        known, unordered = self._trusted(), self.space.unordered
-        if not unordered.any():
-            return known
-        return known[(known.x[:, unordered] == known.x[0, unordered]).all(axis=1)]
+    def _evidence(self, pending: Array | tuple[()] = ()) -> Evidence:
+        beyond, alike = self._beyond(self.archive), self._alike(self.archive)
+        walls = None
+        if beyond[alike].any() and not self.scattered:
+            self.walls = self.walls or Walls(self.space.dims)
+            self.walls.fit(self.rng, self.archive.x[alike], self.archive.f[alike], beyond[alike])
+            walls = self.walls if len(self.walls.table) else None
+        known = self._trusted()
+        return Evidence(known[self._alike(known)], self.space, self.progress, pending, walls)
+
+    def _alike(self, points: Points) -> Array:
+        """Which have the best one's options, since the local models know only numbers."""
+        unordered = self.space.unordered
+        return (points.x[:, unordered] == points.x[0, unordered]).all(axis=1)
 
     def trend_share(self) -> float:
         """More with many variables, where the quadratic needs many points to be of use."""
@@ -105,6 +125,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
             settings.RBF_BASE_ODDS * many * exploring,
             settings.MUTATION_BASE_ODDS * exploring,
         ]
+        if self.region.at_wall:
+            base_odds[QUADRATIC], rates = settings.WALL_ODDS, 0 * rates
         if self.bayesian is not None:
             if self.progress < settings.BAYESIAN_ALONE_UNTIL:
                 return np.eye(len(rates))[BAYESIAN]
@@ -121,9 +143,11 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         if self._needs_restart():
             self.restarting = True
             return None, self.first_points(self.first_size())
+        if self._is_on_plateau():
+            return None, self._descend(self.n_offsprings)
         if not self.trend.done:
             return self.trend.centre[None], self._follow_trend(self.n_offsprings)
-        evidence = Evidence(self._comparable(), self.space, self.progress)
+        evidence = self._evidence()
         shares = self.shares()
         self.counts = self.rng.multinomial(self.n_offsprings, shares / shares.sum())
         return evidence.best[None], self._infill(evidence, self.counts)
@@ -144,6 +168,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
         if self._needs_restart():
             x, kinds = self.first_points(n), [_SAMPLE] * n
+        elif self._is_on_plateau():
+            x, kinds = self._descend(n), [_TREND] * n
         elif not self.trend.done:
             x, kinds = self._follow_trend(n), [_TREND] * n
         else:
@@ -185,6 +211,13 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         patience = settings.RESTART_PER_VARIABLE * self.space.dims + settings.RESTART_EXTRA
         return self.n_fruitless > patience and self.bayesian is None
 
+    def _is_on_plateau(self) -> bool:
+        return self.bayesian is None and is_on_plateau(self.archive, self.progress)
+
+    def _descend(self, n: int) -> Array:
+        self.counts[:], self.trend.done = 0, True
+        return descend(self.rng, self.space, self.archive, n)
+
     def _follow_trend(self, n: int) -> Array:
         return self.trend.propose(self._trusted(), self.space, self.rng, self.progress, n)
 
@@ -212,14 +245,18 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         first = not had_step and self.rng.random() > (1 - shares[QUADRATIC]) ** self.workers
         counts = self.rng.multinomial(n - first, shares)
         counts[QUADRATIC] += first
-        x = self._infill(Evidence(self._comparable(), self.space, self.progress, pending), counts)
+        x = self._infill(self._evidence(pending), counts)
         kinds = np.repeat(np.arange(len(self.gains)), counts).tolist()
         if region.length and not had_step:
             kinds[0] = _STEP
         return x, kinds
 
-    def _is_mishap(self, point: Points) -> bool:
-        return self.scattered and bool(point.f[0] >= min(self.outlying, default=np.inf))
+    def _judge_step(self, point: Points, improved: bool) -> None:
+        beyond = bool(self._beyond(self.archive + point)[-1])
+        if self.scattered and (beyond or point.f[0] >= min(self.outlying, default=np.inf)):
+            self.region.excuse_step()
+        else:
+            self.region.judge_step(improved, bool(point.violation[0] == 0), beyond)
 
     def _assign_credit(self, points: Points, source: Array, step: int | None) -> None:
         """`step` is the row, if any, that may be the trust region's step to its minimum."""
@@ -230,10 +267,8 @@ class AdaptiveSurrogateSearchMethod(SurrogateSearch):
         gains = np.where(improved, gaps[0] - gaps[1:], 0)
         self.gains = memory * self.gains + np.bincount(source, gains, len(self.gains))
         self.tries = memory * self.tries + np.bincount(source, minlength=len(self.gains))
-        if step is not None and self._is_mishap(points[[step]]):
-            region.excuse_step()
-        elif step is not None:
-            region.judge_step(bool(improved[step]), bool(points.violation[step] == 0))
+        if step is not None:
+            self._judge_step(points[[step]], bool(improved[step]))
         winner = points.key.argmin()
         if improved[winner] and source[winner] != QUADRATIC:
             region.follow(float(np.linalg.norm(points.x[winner] - best.x)))

@@ -14,6 +14,7 @@ from pymoo_adaptive.methods.parts.surrogates.gaussian_process import (
 )
 
 from . import settings
+from .walls import Walls
 
 
 def features(space: Space, x: Array) -> tuple[Array, Array]:
@@ -64,6 +65,8 @@ class Posterior:
 
     They learn from the `known` points nearest to `focus`.
     """
+
+    walls: Walls | None = None  # around the failures, if they are not scattered
 
     def __init__(
         self,

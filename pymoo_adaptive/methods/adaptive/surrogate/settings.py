@@ -117,7 +117,38 @@ RBF_EXPLOITATION = (0.5, 0.8, 0.95, 1.0)
 MUTATION_CANDIDATES = 8
 MUTATION_SAME_VALUE = 0.02  # values of a variable that are closer count as the same
 
-# The plane that separates failures from successes
+# Penalties. Slopes are those from the lowest point to each other one.
+
+PENALTY_MAX_VARIABLES = 30  # with more, points are so sparse that steep functions pass for them
+CLIFF_RATIO = 1e4  # of the usual steep slope to the steepest gentle one. Narrow valleys give less
+CLIFF_GAP = 20  # the same for the least steep one, which may be only just beyond the edge
+CLIFF_REACH = 0.5  # gentle slopes reach at least this share of the way to the nearest penalty
+CLIFF_MIN_POINTS = 3  # with gentle slopes. Fewer may lie along a contour by chance
+TERRACE_LEAST_STEP = 0.2  # of the largest rise from one value to the next, which may skip counts
+TERRACE_UNEVENNESS = 1e-3  # of that rise, summed over the terraces
+DESCENT_UNTIL = 0.7  # the progress, after which the lowest terrace is taken for the objective
+
+# The walls that keep out failures and penalties
+
+MAX_WALLS = 8  # bounds the time of a fit
+WALL_POINTS_PER_VARIABLE = 15  # the nearest, from which they learn
+WALL_CORE_PER_VARIABLE = 2  # the nearest, whose reach is the fit's unit of length
+WALL_LEAST_CORRELATION = 0.2  # of the ranks of penalty and distance, for a graded penalty
+WALL_NEAREST = 0.1  # in those units: nearer points are not fitted more exactly
+# By sides and by heights: a point's relative error, its growth with the distance since a wall may
+# bend unevenly, and the loss that one more wall must save.
+WALL_FIT = ((1, 3, 0.3), (0.005, 10, 3))
+WALL_SIDE_RIDGE = 1e-3  # small, since only a steep wall can pass between close points
+WALL_OFFSET_RIDGE = 0.1  # beside that on the slopes, so that a wall may lie further off
+WALL_ITERATIONS = 7  # few, since each fit carries on from the last
+WALL_ODDS = 1.0  # the quadratic's base odds at a wall, where recent gains are mostly luck
+WALL_RADIUS_KEPT = 0.95  # after a failed step at a wall, which has taught more than it cost
+WALL_CAUTION_IF_BEYOND = 1.5  # a factor that lets about half of the steps test the wall
+WALL_MAX_CAUTION = 1.0  # a step stays inside by this many radii at most
+WALL_BLUR = (0.01, 0.003)  # by sides and by heights: how unsure its place is beside a front
+WALL_SHORTEST_STEP = 0.05  # in radii: a shorter one would teach nothing
+
+# The plane that separates outliers from other points
 
 EDGE_NEIGHBOURHOODS = (20, 5)  # tried in turn: points for each variable, and as many again
 EDGE_MIN_FAILURES = 3

@@ -17,6 +17,8 @@ class TrustRegion:
     `length` is that of the pending step to the minimum, and 0 if there is none.
     """
 
+    at_wall = False  # whether a wall held back the last step, or that step ended beyond one
+
     def __init__(self, dims: int) -> None:
         self.radius, self.metric = settings.FIRST_RADIUS, np.eye(dims)
         self.caution, self.length = settings.FIRST_CAUTION, 0.0
@@ -28,6 +30,12 @@ class TrustRegion:
 
     def infill(self, evidence: Evidence, rng: np.random.Generator, n: int) -> None:
         """Add `n` points to those chosen. A step to the minimum comes first."""
+        walls = evidence.walls
+        self.at_wall = self.at_wall and walls is not None
+        if walls and len(evidence.x) <= 2:  # too few for a model
+            self.at_wall = True
+            evidence.chosen += list(walls.first_neighbours(rng, evidence.failures, n))
+            return
         model = self._fit(evidence)
         if not (self.in_doubt or self.length) and self._step(model, evidence):
             n -= 1
@@ -40,23 +48,30 @@ class TrustRegion:
             z *= settings.GEOMETRY_STEP * self.radius / np.linalg.norm(z, axis=1, keepdims=True)
             if evidence.n_pending:  # in few variables, one sphere has too little room for all
                 z *= rng.uniform(*settings.GEOMETRY_SPREAD, (len(z), 1))
-            x = evidence.space.snap(evidence.best + z @ back)
+            x = evidence.best + z @ back
+            x = evidence.space.snap(walls.reflect(x) if walls and not walls.is_graded else x)
             unknown = model.uncertainty((x - evidence.best) @ self.metric)
             distance, risky = evidence.inspect(x)
+            risky &= not (walls and walls.is_graded)  # such a penalty says where the wall is
             if evidence.n_pending:  # the model cannot know that those are about to tell it more
                 unknown = np.where(distance >= np.median(distance), unknown, -np.inf)
             evidence.chosen.append(x[np.lexsort((-unknown, risky))[0]])
 
-    def judge_step(self, improved: bool, feasible: bool) -> None:
+    def judge_step(self, improved: bool, feasible: bool, beyond: bool = False) -> None:
         """Learn from the step to the minimum, if the last batch had one."""
         if not self.length:
             return
         factor = settings.CAUTION_IF_FEASIBLE if feasible else settings.CAUTION_IF_INFEASIBLE
+        if beyond:
+            factor = min(settings.WALL_CAUTION_IF_BEYOND, settings.WALL_MAX_CAUTION / self.caution)
+            self.at_wall = True
         self.caution = min(max(self.caution * factor, settings.MIN_CAUTION), settings.MAX_CAUTION)
         if improved:
             kept = settings.SUCCESS_RADIUS_KEPT * self.radius
             reach = settings.SUCCESS_RADIUS_IN_STEPS * self.length
             self.radius = min(max(kept, reach), settings.MAX_RADIUS)
+        elif self.at_wall:
+            self.radius *= settings.WALL_RADIUS_KEPT
         else:
             length = max(self.length, settings.FAILURE_SHORTEST_STEP * self.radius)
             reach = settings.FAILURE_RADIUS_IN_STEPS * length
@@ -87,14 +102,18 @@ class TrustRegion:
         """Choose the model's minimum, unless it is an old point or likely to fail."""
         space, best, margins = evidence.space, evidence.best, evidence.outputs[0, 1:]
         low, high = room_around(space, best)
-        if len(margins) or evidence.edge is not None:
+        walls, inset = evidence.walls, self.caution * self.radius
+        if len(margins) or evidence.edge is not None or walls:
             gradients = model.gradients @ self.metric.T
             hessians = self.metric @ model.hessians @ self.metric.T
             if evidence.edge is not None:  # one more constraint, which is linear
                 gradients = np.vstack([gradients, evidence.edge[:-1]])
                 hessians = np.concatenate([hessians, 0 * hessians[:1]])
                 margins = np.append(margins, evidence.edge[-1])
-            # The two sides of an equality leave no room for caution.
+            if walls:
+                both = zip((gradients, hessians, margins), walls.constraints(inset), strict=True)
+                gradients, hessians, margins = map(np.concatenate, both)
+            # The two sides of an equality leave no room for caution, and walls have their inset.
             caution = self.caution * (np.arange(len(margins)) < evidence.n_ieq)
             offset = constrained_step(gradients, hessians, margins, caution, self.radius, low, high)
         else:
@@ -104,7 +123,12 @@ class TrustRegion:
         length = float(np.linalg.norm((x[0] - best) @ self.metric))
         if not len(margins) and len(model.z) >= settings.METRIC_MIN_POINTS_PER_VARIABLE * len(best):
             self._learn_metric(model.hessians[0])
-        if np.abs(evidence.x - x).max(axis=1).min() < 1e-14 or evidence.inspect(x)[1][0]:
+        self.at_wall = walls is not None and bool(walls.excess(x).max() > -2 * inset)
+        if self.at_wall and length < settings.WALL_SHORTEST_STEP * self.radius:
+            self.radius *= settings.FAILURE_RADIUS_KEPT
+            return False
+        is_old = np.abs(evidence.x - x).max(axis=1).min() < 1e-14
+        if is_old or (not walls and evidence.inspect(x)[1][0]):
             self.radius *= settings.REJECTED_RADIUS_KEPT
             return False
         evidence.chosen.append(x[0])

@@ -11,9 +11,13 @@ from pymoo_adaptive.methods.parts.pareto import Archive, best_by_rank_and_crowdi
 from pymoo_adaptive.methods.parts.surrogates import FitError
 
 from . import settings
-from .base import SurrogateSearch
+from .base import SurrogateSearch, is_mixed
 from .bayesian_infill import BayesianInfill
-from .outliers import without_outliers
+from .cliffs import penalised, renewed_cliffs
+from .evidence import are_scattered
+from .outliers import as_failures, without_outliers
+from .plateau import descend, is_on_plateau
+from .walls import Walls, penalty_heights
 
 
 class BayesianSearch(SurrogateSearch):
@@ -26,9 +30,11 @@ class BayesianSearch(SurrogateSearch):
         return None, self.propose_more(self.n_offsprings, self.archive.x[:0])[0]
 
     def propose_more(self, n: int, pending: Array) -> tuple[Array, list[int]]:
+        return self._infill(n, pending), [NO_TICKET] * n
+
+    def _infill(self, n: int, pending: Array) -> Array:
         known = without_outliers(self.archive)
-        x = self.bayesian.propose(known, self.record.points, pending, self.progress, n)
-        return x, [NO_TICKET] * n
+        return self.bayesian.propose(known, self.record.points, pending, self.progress, n)
 
     def learn(self, points: Points) -> bool:
         self.bayesian.n_known += len(points)
@@ -43,9 +49,37 @@ class SurrogateFrontMethod(BayesianSearch):
     """Its result is every evaluated point that no other dominates."""
 
     several_objectives = True
+    walls: Walls | None = None
 
     def new_record(self, empty: Points) -> Archive:
         return Archive(empty, None)
+
+    def _infill(self, n: int, pending: Array) -> Array:
+        archive, front, by_terraces = self.archive, self.record.points, not is_mixed(self.space)
+        if by_terraces and is_on_plateau(archive, self.progress):
+            return descend(self.rng, self.space, archive, n)
+        self.cliffs = renewed_cliffs(archive, self.cliffs)
+        beyond = penalised(archive, self.cliffs, by_terraces) | archive.failed
+        known = as_failures(archive, beyond)
+        walls = self._fitted_walls(known, front)
+        if walls and np.count_nonzero(~beyond) <= 3:  # too few for the processes
+            return walls.first_neighbours(self.rng, archive.x[beyond], n)
+        known = without_outliers(known)
+        return self.bayesian.propose(known, front, pending, self.progress, n, walls)
+
+    def _fitted_walls(self, known: Points, front: Points) -> Walls | None:
+        """Around one point of the front. `known` is the archive, with penalties as failures."""
+        x, beyond = known.x, known.failed
+        if not beyond.any() or beyond.all() or self.space.unordered.any():
+            return None
+        focus = front.x[self.rng.integers(len(front))]
+        order = np.lexsort((np.linalg.norm(x - focus, axis=1), beyond))
+        x, values, beyond = x[order], self.archive.f[order], beyond[order]
+        if not penalty_heights(x, values, beyond).any() and are_scattered(known[order]):
+            return None
+        self.walls = self.walls or Walls(self.space.dims)
+        self.walls.fit(self.rng, x, values, beyond)
+        return self.walls
 
     def remember(self, points: Points) -> None:
         self.archive += points

@@ -204,6 +204,8 @@ class GaussianProcess:
         """Act as if each of `z` had given its predicted value (Ginsbourger et al., 2010)."""
         for point in z[:, None]:
             white, variance = self._covariances(point)
+            if variance[0] <= 1e-12:  # it adds nothing but rounding errors, which would pile up
+                continue
             row = np.append(-white @ self.whitening, 1) / math.sqrt(variance[0] + self.jitter)
             self.whitening = np.vstack([np.pad(self.whitening, ((0, 0), (0, 1))), row])
             self.z, self.white = np.vstack([self.z, point]), np.append(self.white, 0)
