@@ -21,11 +21,11 @@ def test_a_pickle_finds_a_class_by_its_former_path(path, name):
 
 
 def test_checkpoints_and_pickles_both_rename_attributes():
-    former, today = {"scout": 1, "owed": 2}, {"solver": 1, "owed": 2}
-    assert vars(revived(StoredObject("trip", former), {})) == today
-    subproblem = object.__new__(listed_class("trip"))
-    vars(subproblem).update(former)
-    assert vars(pickle.loads(pickle.dumps(subproblem))) == today
+    former, today = {"adviser": 1, "spent": 2}, {"bayesian": 1, "spent": 2}
+    assert vars(revived(StoredObject("adaptive surrogate search", former), {})) == today
+    method = object.__new__(listed_class("adaptive surrogate search"))
+    vars(method).update(former)
+    assert vars(pickle.loads(pickle.dumps(method))) == today
 
 
 @pytest.mark.parametrize("name", NAMES)

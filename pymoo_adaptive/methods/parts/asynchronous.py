@@ -7,12 +7,10 @@ import numpy as np
 from pymoo_adaptive.core.method import Method, Proposal
 from pymoo_adaptive.core.points import Points
 
-from .renamed import RenamedAttributes
-
 _FIRST_BUDGET_PER_VARIABLE, _LEAST_FIRST_BUDGET = 400, 2000
 
 
-class AsynchronousMethod(Method, RenamedAttributes):
+class AsynchronousMethod(Method):
     """Has one way to search alone, and another, by `propose_more`, for several workers.
 
     With `n_offsprings` it takes the latter for that many, but waits for each batch.

@@ -3,18 +3,7 @@
 from typing import Any
 
 # One table serves all the classes, so none of them may use a former name again.
-_TODAY = {
-    "adviser": "bayesian",
-    "lanes": "portfolio",
-    "n_trips": "n_subproblems",
-    "pace": "solvers_share",
-    "pilot_end": "initial_run_end",
-    "probing": "mutation",
-    "scout": "solver",
-    "share": "round_budget",
-    "trips": "subproblems",
-    "turn": "active",
-}
+_TODAY = {"adviser": "bayesian", "probing": "mutation"}
 
 
 class RenamedAttributes:

@@ -6,7 +6,6 @@ import numpy as np
 
 from pymoo_adaptive.core.points import Outputs, Points
 from pymoo_adaptive.core.space import Array, Space
-from pymoo_adaptive.methods.parts.renamed import RenamedAttributes
 
 from ..search.method import AdaptiveSearchMethod
 from . import settings
@@ -27,7 +26,7 @@ class SubproblemSolver(AdaptiveSearchMethod):
     first_patience = math.inf  # a variable left in a wrong dip would shift the whole front
 
 
-class Subproblem(RenamedAttributes):
+class Subproblem:
     """A weighted sum of the objectives, each less its `origin`, and its `solver`.
 
     If it `is_short`, the solver stops after its first part, which is SQP. `owed` is how many points
