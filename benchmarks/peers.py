@@ -40,6 +40,13 @@ class CMA(Peer):
         super().__init__()
         self.surrogate = surrogate
 
+    def batch(self, X: Any) -> list[float]:
+        """A failure counts as the median of its batch, as it does in `cma`'s own `tell`."""
+        values = np.array(super().batch(X))
+        if (known := ~np.isnan(values)).any():
+            values[~known] = np.median(values[known])
+        return list(map(float, values))
+
     def solve(self) -> None:
         import cma
 
