@@ -71,10 +71,11 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
         if self.spent >= self.initial_run_end:
             self._new_round()
         rows: list[Array] = []
-        first, room = self.n_tickets, n - self._kept_for_exploring() if n else math.inf
+        first, wanted = self.n_tickets, n or math.inf
+        room = wanted - self._kept_for_exploring()
         while self.n_tickets - first < max(n, 1):
             for name, slot in self.slots.items():
-                free = (n or room if name == "CMA-ES" else room) + first - self.n_tickets
+                free = (wanted if name == "CMA-ES" else room) - (self.n_tickets - first)
                 if free > 0 and (part := slot.part or self._started(name, slot)) is not None:
                     part.is_uneven = self.disorder > settings.UNEVEN_DISORDER
                     rows.append(part.send(free, self.n_tickets))
@@ -141,7 +142,10 @@ class AdaptiveSearchMethod(AdaptiveSearchBase):
 
     def _kept_for_exploring(self) -> int:
         """CMA-ES needs its generations, so it keeps some workers unless another part is gaining."""
-        ample = self.budget >= settings.KEPT_FOR_CMAES_FROM_PER_VARIABLE * self.space.dims
+        ample = (
+            self.workers > 1
+            and self.budget >= settings.KEPT_FOR_CMAES_FROM_PER_VARIABLE * self.space.dims
+        )
         if not ample or self.has_leader:
             return 0
         explorer = self.slots["CMA-ES"].part
