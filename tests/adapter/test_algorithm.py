@@ -3,7 +3,6 @@ import pickle
 
 import numpy as np
 import pytest
-from alive_progress import config_handler
 from pymoo.constraints.eps import AdaptiveEpsilonConstraintHandling
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.termination import NoTermination, TerminateIfAll, TerminateIfAny
@@ -82,17 +81,14 @@ def test_verbose_shows_the_state_its_target_and_the_parameter(capsys):
     assert shown == pytest.approx([state.width, state.target, state.parameter], rel=1e-2)
 
 
-def test_the_progress_bar_follows_the_budget_under_a_tolerance():
-    config_handler.reset()  # it remembers the stdout of whichever test drew the first bar
-    shown = []
+def test_the_progress_bar_follows_the_budget_under_a_tolerance(capsys):
     minimize(
         Watched(Objective()),
         pa.ParticleSwarm(),
         DefaultSingleObjectiveTermination(n_max_gen=20),
         progress=True,
-        callback=lambda a: shown.append(a.display.progress._max),
     )
-    assert shown == pytest.approx(np.arange(1, 21) / 20)
+    assert capsys.readouterr().out.split() == [f"{n}%" for n in (5, *range(10, 101, 10))]
 
 
 @pytest.mark.parametrize("evaluator", [None, Evaluator(callback=len)])

@@ -171,7 +171,7 @@ def test_screening_prefers_what_is_predicted_good_and_feasible():
     x = RNG.random((40, 2))
     known = points(x, np.column_stack([x.sum(axis=1), x[:, 1] - x[:, 0]]), G=0.3 - x[:, 1])
     candidates = np.array([[0.5, 0.1], [0.5, 0.9], [0.5, 0.45]])
-    assert promising(known, x[:0], candidates, 3).tolist() == [2, 1, 0]
+    assert promising(known, np.ones((1, 2)), candidates, 3).tolist() == [2, 1, 0]
 
 
 def test_what_cannot_be_served_is_named():
