@@ -105,6 +105,7 @@ SCAN_ZOOMS = 3
 SCAN_HALVINGS = 1  # the first zooms, which take midpoints instead of a parabola's vertex
 SCAN_JUMP = 0.005  # a longer move has found another dip
 SCAN_FIRST_PATIENCE = 3  # in scans without a jump
+SCAN_LEAST_TRIED = 0.05  # of the variables, since a few of many may be right by chance
 SCAN_PATIENCE_PER_JUMP = 4
 SCAN_MAX_PATIENCE_PER_VARIABLE = 2
 

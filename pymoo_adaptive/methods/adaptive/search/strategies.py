@@ -161,7 +161,7 @@ def _scans(search: "Search", slot: "Slot") -> Part | None:
     start = *_at_best(search), max(settings.COORDINATE_SHARE * budget, needed)
     is_alone = search.workers == 1
     part = CoordinateSearch(*start) if is_alone else BlockCoordinateSearch(*start, search.workers)
-    part.patience = min(dims, search.first_patience)
+    part.patience = min(dims, max(search.first_patience, settings.SCAN_LEAST_TRIED * dims))
     return part
 
 
