@@ -129,7 +129,7 @@ def test_a_mended_typo_gets_its_budget_back(name, tmp_path):
         first = run(name, lambda x: np.sqrrt(x[0]) if x[0] > 0.1 else -x[0], path, 40, 1)
     lines, n_errors = path.read_bytes(), (first["status"] == "error").sum()
     for budget, retry_failed in [(40, True), (40, True), (50, False)]:
-        table = run(name, lambda x: -x[0], path, budget, retry_failed=retry_failed)
+        table = run(name, lambda x: -x[0], path, budget, 1, retry_failed=retry_failed)
         assert (table["status"] == "ok").sum() == budget == len(table) - n_errors
     assert table["set_aside"].sum() == n_errors and table["F"].min() < -0.1
     assert path.read_bytes().startswith(lines)
