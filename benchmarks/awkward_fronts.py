@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
-from .pairs import boxed
+from .pairs import ENGINEERING, boxed
 from .penalised import Penalised
 
 
@@ -74,10 +74,7 @@ RUGGED = ["3 16", "4 22", "15 17", "15 21", "16 18", "17 20", "19 21", "20 24"]
 # The ideal point and a point somewhat beyond the true front's worst values.
 BOXES = {
     "bnh": ([0, 4], [150, 55]),
-    "tnk": ([0.04, 0.04], [1.15, 1.15]),
-    "osy": ([-274, 4], [-20, 85]),
-    "welded_beam": ([2.3, 0.0004], [40, 0.02]),
-    "carside": ([23.5, 3.5, 10.6], [45, 4.1, 12.7]),
+    **{name: ENGINEERING[name] for name in ("tnk", "osy", "welded_beam", "carside")},
     "kursawe": ([-20, -12], [-14, 1]),
 }
 PENALISED = ["bnh", "tnk", "osy", "welded_beam", "carside"]

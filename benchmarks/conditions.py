@@ -30,7 +30,7 @@ from .discrete import BITS, PBO, Bits, MarginCMA, Mixed, one_plus_one
 from .fronts import PROBLEMS, REFERENCES
 from .hard_fronts import HARD, hard_front
 from .peers import CMA, Minion
-from .scores import grid, measure
+from .scores import grid, mean_median_worst, measure
 from .suites import Noisy, SuiteProblem
 
 OURS = "AdaptiveSearch"
@@ -134,7 +134,7 @@ def _row(runs: pd.DataFrame, block: list[str]) -> dict[str, str]:
     runs["rank"] = runs.groupby(block)["loss"].rank()
     scores = runs.groupby("algorithm", sort=False)["score"]
     ranks, means = runs.groupby("algorithm")["rank"].mean(), scores.mean()
-    cells = scores.apply(lambda s: f"{s.mean():.3f} / {s.median():.2f} / {s.min():.2f}")
+    cells = scores.apply(mean_median_worst)
     peer = means.iloc[1:].idxmax()
     both = f"{ranks[means.index[0]]:.2f}, {ranks[peer]:.2f} of {len(means)}"
     return {"Ours": cells.iloc[0], "Best peer": peer, "Its scores": cells[peer], "Mean ranks": both}

@@ -15,7 +15,7 @@ from .ablation import SearchWithout
 from .common import FLOOR, Command, run_parts
 from .peers import CMA, Minion
 from .penalised import REPORTED, STYLES, Penalised
-from .scores import grid, measure
+from .scores import grid, mean_median_worst, measure
 from .single import gains
 from .suites import SuiteProblem
 
@@ -62,7 +62,7 @@ def penalties(command: Command) -> None:
     runs = _penalty_runs(command, [*SEARCHES, *PEERS], [*STYLES, "NaN"])
     runs = pd.concat([runs, runs[runs["style"] != "NaN"].assign(style="All four penalties")])
     shares = runs.groupby(["style", "algorithm"], sort=False)["share"]
-    table = shares.apply(lambda s: f"{s.mean():.3f} / {s.median():.2f} / {s.min():.2f}")
+    table = shares.apply(mean_median_worst)
     command.publish("penalties", table.unstack(sort=False).rename_axis("Style"))
 
 
@@ -114,9 +114,7 @@ def steps_and_cones(command: Command) -> None:
     cone = measure(command, "ackley", on_ackley, grid(algorithm=algorithms, seed=range(10)))
     errors = cone.groupby("algorithm", sort=False)["error"]
     table = {
-        "Whole: share": shares.apply(
-            lambda s: f"{s.mean():.3f} / {s.median():.2f} / {s.min():.2f}"
-        ),
+        "Whole: share": shares.apply(mean_median_worst),
         "Whole: mean rank": ranks,
         "Ackley: error": errors.apply(lambda e: f"{e.median():.1e} / {e.max():.1e}"),
     }

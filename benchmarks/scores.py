@@ -66,6 +66,11 @@ def grid(**choices: Iterable[Any]) -> list[Cell]:
     return cells
 
 
+def mean_median_worst(scores: pd.Series) -> str:
+    """A table's cell for scores of which more is better."""
+    return f"{scores.mean():.3f} / {scores.median():.2f} / {scores.min():.2f}"
+
+
 def ranked(runs: pd.DataFrame, column: str, block: list[str], higher_is_better: bool) -> pd.Series:
     """Each algorithm's mean, with its mean rank among the runs of one `block` in brackets."""
     ranks = runs.groupby(block)[column].rank(ascending=not higher_is_better)

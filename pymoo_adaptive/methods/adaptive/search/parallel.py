@@ -1,4 +1,4 @@
-"""SQP in a form that spends more points to wait for fewer batches, and never for the slowest."""
+"""SQP in a form that spends more points to wait for fewer batches."""
 
 import numpy as np
 
